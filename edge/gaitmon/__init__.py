@@ -1,0 +1,1 @@
+"""A real-time gait monitor for force insoles."""

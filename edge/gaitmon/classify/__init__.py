@@ -1,0 +1,1 @@
+"""Private: windows of strides to probabilities, and those to verdicts."""

@@ -1,0 +1,121 @@
+"""What the monitor reports. `t` is seconds from the first sample, and None means unknown."""
+
+from dataclasses import dataclass, field, fields
+from typing import Any, ClassVar, Literal
+
+from gaitmon.samples import Foot
+
+State = Literal["waiting", "walking", "standing", "sensor_fault", "link_lost"]
+Outcome = Literal["resembles", "not_typical", "unsure", "unfamiliar", "withheld"]
+Measures = dict[str, float | None]
+
+
+@dataclass(frozen=True, slots=True)
+class _Record:
+    type: ClassVar[str]
+    t: float
+
+    def as_dict(self) -> dict[str, Any]:
+        """The record as `--jsonl` prints it."""
+        return {"type": self.type} | {f.name: _plain(getattr(self, f.name)) for f in fields(self)}
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, _Record):
+        return value.as_dict()
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    return list(value) if isinstance(value, tuple) else value
+
+
+@dataclass(frozen=True, slots=True)
+class Contact(_Record):
+    """A foot meets or leaves the ground."""
+
+    type: ClassVar[str] = "contact"
+    foot: Foot
+    kind: Literal["heel_strike", "toe_off"]
+
+
+@dataclass(frozen=True, slots=True)
+class Stride(_Record):
+    """One left stride, ending at `t`, with the right stride that ended within it.
+
+    Without a working left foot, `t` is the right heel strike and the left fields are None.
+    """
+
+    type: ClassVar[str] = "stride"
+    left_stride_s: float | None
+    right_stride_s: float | None
+    left_swing_s: float | None
+    right_swing_s: float | None
+    left_swing_pct: float | None
+    right_swing_pct: float | None
+    left_stance_s: float | None
+    right_stance_s: float | None
+    left_stance_pct: float | None
+    right_stance_pct: float | None
+    double_support_s: float | None
+    double_support_pct: float | None
+
+
+# In the order of a PhysioNet `.ts` table's columns 2 to 13.
+STRIDE_COLUMNS = tuple(f.name for f in fields(Stride))[1:]
+
+
+@dataclass(frozen=True, slots=True)
+class Status(_Record):
+    """The state has changed. For a sensor fault, `detail` names the fault and its foot."""
+
+    type: ClassVar[str] = "status"
+    state: State
+    detail: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Verdict(_Record):
+    """Which group the walk so far resembles. `label` is None unless `outcome` is `resembles`."""
+
+    type: ClassVar[str] = "verdict"
+    task: str
+    model: str
+    probabilities: dict[str, float]
+    label: str | None
+    reason: str
+    """The whole verdict in plain words, with its findings and caveats."""
+    outcome: Outcome
+    """`not_typical`: surely not like the controls, but like no one disease. `unfamiliar`: unlike
+    the training walks. `withheld`: a sensor fault, or a stage without a Parkinson's label."""
+    confidence: float | None = None
+    """The probability of what the verdict says, for `resembles` and `not_typical`."""
+    right_for_new_people: float | None = None
+    """The share of such verdicts that were right for people the model had not met."""
+    strides: int = 0
+    findings: tuple[str, ...] = ()
+    """The measures furthest outside the controls' range, in words with units."""
+    synthetic: bool = False
+    trained_on: bool = False
+    """Whether this recording was among the model's training data."""
+
+
+@dataclass(frozen=True, slots=True)
+class Summary(_Record):
+    """The last record of a walk."""
+
+    type: ClassVar[str] = "summary"
+    samples: int
+    samples_lost: int
+    strides: int
+    measures: Measures
+    verdicts: dict[str, Verdict]
+    steady_strides: int = 0
+    left_out: dict[str, int] = field(default_factory=dict)
+    """Strides not in the measures, by cause: `start`, `stop`, `turn` or `incomplete`."""
+    state_s: dict[str, float] = field(default_factory=dict)
+    """Seconds spent in each state."""
+    faults: tuple[str, ...] = ()
+    """Each distinct sensor fault seen."""
+    synthetic: bool = False
+
+
+Record = Contact | Stride | Status | Verdict | Summary

@@ -1,0 +1,86 @@
+"""What ports, files and the store all hand to the monitor: an insole, then blocks of samples."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gaitmon.errors import GaitmonError
+
+Foot = Literal["left", "right"]
+Kind = Literal["fsr", "vgrf"]
+Polarity = Literal["auto", "normal", "inverted"]
+Floats = NDArray[np.float32]
+
+FEET: tuple[Foot, Foot] = ("left", "right")
+MIN_RATE_HZ = 50
+MAX_RATE_HZ = 1000
+MAX_CHANNELS = 64
+# A clock that is 2% off still counts as the rate it was meant to have.
+_RATE_TOLERANCE = 0.02
+
+VGRF_FEET: tuple[Foot, ...] = (FEET[0],) * 8 + (FEET[1],) * 8
+# gaitpdb's sensor positions on either sole, as (towards the outer edge, towards the toes).
+# One unit is the distance from the heel sensor to the toe sensor.
+VGRF_POSITIONS = (
+    (0.0, 0.0),
+    (0.125, 0.25),
+    (-0.125, 0.25),
+    (0.125, 0.5),
+    (-0.125, 0.5),
+    (0.125, 0.75),
+    (-0.125, 0.75),
+    (0.0, 1.0),
+)
+
+
+@dataclass(frozen=True, slots=True)
+class Insole:
+    """What the channels of a stream mean."""
+
+    kind: Kind
+    rate_hz: float
+    feet: tuple[Foot, ...] = FEET
+    """The foot under which each channel lies."""
+    polarity: Polarity = "auto"
+    """`normal` where more load gives a higher value. VGRF is in newtons, and so always normal."""
+    synthetic: bool = False
+
+    def __post_init__(self) -> None:
+        low_hz, high_hz = MIN_RATE_HZ * (1 - _RATE_TOLERANCE), MAX_RATE_HZ * (1 + _RATE_TOLERANCE)
+        if not low_hz <= self.rate_hz <= high_hz:
+            raise GaitmonError(
+                f"the sample rate is {self.rate_hz:g} Hz; "
+                f"record at {MIN_RATE_HZ} to {MAX_RATE_HZ} Hz, or correct it with --rate"
+            )
+        if not 1 <= len(self.feet) <= MAX_CHANNELS:
+            raise GaitmonError(
+                f"the insole has {len(self.feet)} channels; send 1 to {MAX_CHANNELS}"
+            )
+        if self.kind == "vgrf" and self.feet != VGRF_FEET:
+            raise GaitmonError(
+                "a vgrf insole has eight left and then eight right sensors; "
+                "declare any other layout as fsr"
+            )
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Block:
+    """Consecutive samples. A `start` beyond the previous block's `stop` means lost samples."""
+
+    start: int
+    """The index of the first row, counted from the stream's first sample."""
+    values: Floats
+    """Finite values, one row a sample and one column a channel."""
+
+    @property
+    def stop(self) -> int:
+        return self.start + len(self.values)
+
+
+@dataclass(frozen=True, slots=True)
+class LinkLost:
+    """The port is absent or has gone quiet. The next block ends this condition."""
+
+    detail: str

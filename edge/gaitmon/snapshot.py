@@ -1,0 +1,30 @@
+"""The monitor's present state, as every live view sees it."""
+
+from dataclasses import dataclass
+
+from gaitmon.records import Measures, State, Stride, Verdict
+from gaitmon.samples import Foot
+
+
+@dataclass(frozen=True, slots=True)
+class Snapshot:
+    """Immutable, so that a view may read it from its own thread."""
+
+    t: float
+    state: State
+    detail: str | None
+    loaded: dict[Foot, bool | None]
+    """Whether each foot is on the ground. None for a foot that is absent, faulty or not yet known."""
+    load_range: dict[Foot, tuple[float, float] | None]
+    """The sum of a foot's channels when unloaded and when fully loaded, in that order."""
+    steps: int
+    stride: Stride | None
+    """The latest stride."""
+    measures: Measures
+    """Over the steady walking so far."""
+    strides_collected: int
+    strides_needed: int
+    """The first verdict comes when this many are collected. 0 where none will come."""
+    verdicts: dict[str, Verdict]
+    """Each task's latest verdict, the main task first. Current only while `state` is `walking`."""
+    samples_lost: int
