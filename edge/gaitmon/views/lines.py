@@ -1,0 +1,91 @@
+"""Records on standard output, one a line: JSON for programs, or plain words for logs and pipes."""
+
+import json
+import sys
+from collections.abc import Iterable
+
+from gaitmon.classify.manifest import Reference
+from gaitmon.records import Record, Status, Stride, Summary, Verdict
+from gaitmon.views import words
+from gaitmon.views.comparison import UNKNOWN, compare, controls_words
+
+
+class LineWriter:
+    """Plain lines leave out contacts, which the strides sum up, and verdicts that say no more."""
+
+    def __init__(self, jsonl: bool, reference: Reference | None = None) -> None:
+        self._jsonl = jsonl
+        self.reference = reference
+        self._said: dict[str, str] = {}
+
+    def write(self, records: Iterable[Record]) -> None:
+        if self._jsonl:
+            lines = [json.dumps(record.as_dict()) for record in records]
+        else:
+            lines = [words.printable(line) for record in records for line in self._plain(record)]
+        if lines:
+            sys.stdout.write("\n".join(lines) + "\n")
+            sys.stdout.flush()
+
+    def _plain(self, record: Record) -> list[str]:
+        when = f"{record.t:9.2f} s  {record.type:<7} "
+        match record:
+            case Stride():
+                return [f"{when} {stride_words(record)}"]
+            case Status(state=state, detail=detail):
+                self._said.clear()
+                return [f"{when} {words.STATE_WORDS[state]}" + (f": {detail}" if detail else "")]
+            case Verdict(task=task):
+                title = words.verdict_screen(record).title
+                repeated, self._said[task] = self._said.get(task) == title, title
+                return [] if repeated else [f"{when} {task}: {record.reason}"]
+            case Summary():
+                self._said.clear()
+                return ["", *_summary_lines(record, self.reference)]
+        return []
+
+
+def stride_words(stride: Stride) -> str:
+    parts = [
+        f"{foot} {stride_s:.2f} s" + ("" if swing_pct is None else f" (swing {swing_pct:.0f}%)")
+        for foot, stride_s, swing_pct in (
+            ("left", stride.left_stride_s, stride.left_swing_pct),
+            ("right", stride.right_stride_s, stride.right_swing_pct),
+        )
+        if stride_s is not None
+    ]
+    if stride.double_support_pct is not None:
+        parts.append(f"double support {stride.double_support_pct:.0f}%")
+    return ", ".join(parts)
+
+
+def tally_words(summary: Summary) -> str:
+    return (
+        f"{words.clock(summary.t)} long, {summary.strides:,} strides "
+        f"({summary.steady_strides:,} steady), "
+        f"{summary.samples:,} samples ({summary.samples_lost:,} lost)"
+    )
+
+
+def _summary_lines(summary: Summary, reference: Reference | None) -> list[str]:
+    screen = words.summary_screen(summary)
+    lines = [f"Summary: {tally_words(summary)}"]
+    lines += [f"Sensor fault: {fault}" for fault in summary.faults]
+    rows = [row for row in compare(summary.measures, reference) if row.value is not None]
+    if rows:
+        heading = f"{'Steady walking':<26}{'':>8} {'':<10}{'left':>7}{'right':>7}"
+        lines += ["", heading + ("  controls" if reference else "")]
+        for row in rows:
+            left, right = row.sides
+            outside = row.place if row.place != "within" else ""
+            lines.append(
+                f"{row.name:<26}{row.number(row.value):>8} {row.term.unit:<10}"
+                f"{left:>7}{right:>7}  {row.usual_words:<11}{outside}".rstrip()
+            )
+        if reference:
+            lines.append(f"Controls: {controls_words(reference)}.")
+    said = [screen.detail, screen.track_record, *screen.further, *screen.findings]
+    said += [f"{mark}: {words.MARK_MEANINGS[mark]}" for mark in screen.marks]
+    lines += ["", screen.title, *(f"  {words.sentence(line)}" for line in said if line)]
+    # Logs and pipes are not always UTF-8.
+    return [line.replace(UNKNOWN, "-") for line in (*lines, words.DISCLAIMER)]
