@@ -1,0 +1,1 @@
+"""Private: what stands behind `gaitmon-train`. It reads recordings, fits, evaluates and exports."""
