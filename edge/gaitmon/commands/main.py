@@ -1,0 +1,91 @@
+"""The `gaitmon` command, and the dispatch that `gaitmon-sim` and `gaitmon-train` share with it."""
+
+import argparse
+import logging
+import os
+import sys
+from collections.abc import Mapping, Sequence
+from importlib import import_module
+from typing import NoReturn
+
+from gaitmon.errors import GaitmonError
+
+_COMMANDS = ("run", "analyze", "walks", "export", "report", "delete", "models", "doctor")
+_BAD_INPUT = 2
+_INTERRUPTED = 130  # The shell's convention: 128 + SIGINT.
+
+log = logging.getLogger("gaitmon")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    # The arrays are tiny, so a pool of BLAS threads would only cost start-up time and memory.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    modules = {name: f"gaitmon.commands.{name}" for name in _COMMANDS}
+    return dispatch("gaitmon", "A real-time gait monitor for force insoles.", modules, argv)
+
+
+def dispatch(
+    program: str, description: str, modules: Mapping[str, str], argv: Sequence[str] | None
+) -> int:
+    """Run the command that `argv` names, and return its exit status.
+
+    `modules` maps each command to a module with `add_arguments(parser)` and `run(args)`, whose
+    docstring is its help. Only the chosen one is imported.
+    """
+    argv = sys.argv[1:] if argv is None else argv
+    log.handlers = [_Messages(program)]
+    log.setLevel(logging.INFO)
+    try:
+        args = _build_parser(program, description, modules, argv).parse_args(argv)
+        status: int = import_module(modules[args.command]).run(args)
+        sys.stdout.flush()
+    except GaitmonError as error:
+        log.error("%s", error)
+        return _BAD_INPUT
+    except BrokenPipeError:
+        # The reader has seen enough. Without this, Python complains when it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except KeyboardInterrupt:
+        return _INTERRUPTED
+    return status
+
+
+def _build_parser(
+    program: str, description: str, modules: Mapping[str, str], argv: Sequence[str]
+) -> argparse.ArgumentParser:
+    parser = _Parser(prog=program, description=description)
+    chosen = [name for name in argv[:1] if name in modules]
+    if not chosen:
+        from importlib.metadata import version  # Slow to import, and no command needs it.
+
+        parser.add_argument("--version", action="version", version=version("gaitmon"))
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name in chosen or modules:
+        module = import_module(modules[name])
+        purpose = (module.__doc__ or "").partition("\n")[0]
+        # An abbreviation that works today would break when another flag is added.
+        command = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
+        module.add_arguments(command)
+    return parser
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise GaitmonError(f"{message}; see `{self.prog} --help`")
+
+
+class _Messages(logging.Handler):
+    """Prints each message as one line, in which a file's name cannot act on the terminal."""
+
+    def __init__(self, program: str) -> None:
+        super().__init__()
+        self._program = program
+
+    def emit(self, record: logging.LogRecord) -> None:
+        text = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in record.getMessage())
+        try:
+            # Looked up each time, because the terminal view redirects it while it draws.
+            sys.stderr.write(f"{self._program}: {text}\n")
+        except OSError:
+            return  # There is nowhere left to say it.

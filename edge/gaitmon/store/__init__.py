@@ -1,0 +1,1 @@
+"""Private: walks in SQLite, and their exports."""

@@ -1,0 +1,23 @@
+"""Tells a walk that is still being recorded from one whose process died."""
+
+from pathlib import Path
+
+# Fields of /proc/PID/stat, counted from the one after the command's name; see proc(5).
+_STATE, _START_TIME = 0, 19
+
+
+def process_mark(pid: int) -> str | None:
+    """A name that no other process will ever have, or None if it has ended or there is no /proc.
+
+    A pid alone would not do: a Pi hands out much the same ones after every boot.
+    """
+    try:
+        boot = Path("/proc/sys/kernel/random/boot_id").read_text().strip()
+        fields = Path(f"/proc/{pid}/stat").read_bytes().rpartition(b")")[2].decode().split()
+    except OSError:
+        return None
+    return None if fields[_STATE] == "Z" else f"{pid} {fields[_START_TIME]} {boot}"
+
+
+def is_running(mark: str | None) -> bool:
+    return mark is not None and process_mark(int(mark.split()[0])) == mark
