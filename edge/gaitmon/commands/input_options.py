@@ -1,0 +1,44 @@
+"""The flags that describe a source of samples, shared by every command that reads one."""
+
+import argparse
+
+from gaitmon.layout import InputOptions
+
+_DEFAULTS = InputOptions()
+
+
+def add_input_options(parser: argparse.ArgumentParser, *, port: bool = False) -> None:
+    """With `port`, add the flags that only a serial port needs."""
+    group = parser.add_argument_group("other insoles")
+    group.add_argument(
+        "--rate",
+        type=float,
+        metavar="HZ",
+        help="the sample rate (default: from the data, or measured on a text stream)",
+    )
+    group.add_argument(
+        "--columns",
+        metavar="ROLES",
+        help="left, right, time, count or skip for each column, as in time,left,right; "
+        "or by name, as in A0=left,A1=right",
+    )
+    group.add_argument(
+        "--polarity",
+        choices=("auto", "normal", "inverted"),
+        default=_DEFAULTS.polarity,
+        help="normal if more load gives a higher value (default: auto)",
+    )
+    if port:
+        group.add_argument(
+            "--baud",
+            type=int,
+            default=_DEFAULTS.baud,
+            help="the port's speed (default: %(default)s)",
+        )
+
+
+def input_options(args: argparse.Namespace) -> InputOptions:
+    columns = None
+    if args.columns is not None:
+        columns = tuple(entry.strip().lower() for entry in args.columns.split(","))
+    return InputOptions(args.rate, columns, args.polarity, getattr(args, "baud", _DEFAULTS.baud))

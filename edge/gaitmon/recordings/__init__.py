@@ -1,0 +1,1 @@
+"""Private: files to sample blocks."""
