@@ -57,6 +57,13 @@ def person_means(people: ArrayLike, truth: ArrayLike, probabilities: Array) -> t
     return np.asarray(truth)[first], sums / np.bincount(person)[:, None]
 
 
+def merge(probabilities: Array, outputs: dict[str, list[int]]) -> Array:
+    """Each label's probability: the sum of its outputs, among all the outputs that are named."""
+    sums = np.column_stack([probabilities[:, indices].sum(axis=1) for indices in outputs.values()])
+    merged: Array = sums / np.maximum(sums.sum(axis=1, keepdims=True), 1e-12)
+    return merged
+
+
 def confusion(truth: Array, given: Array, label_count: int) -> list[list[int]]:
     indices = range(label_count)
     return [[int(np.sum((truth == row) & (given == col))) for col in indices] for row in indices]
