@@ -1,7 +1,7 @@
 """What ports, files and the store all hand to the monitor: an insole, then blocks of samples."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 from numpy.typing import NDArray
@@ -58,6 +58,10 @@ class Insole:
             raise GaitmonError(
                 f"the insole has {len(self.feet)} channels; send 1 to {MAX_CHANNELS}"
             )
+        choices = ((self.kind, Kind), (self.polarity, Polarity), *((f, Foot) for f in self.feet))
+        for value, allowed in choices:
+            if value not in get_args(allowed):
+                raise GaitmonError(f"{value!r} is not known; use {' or '.join(get_args(allowed))}")
         if self.kind == "vgrf" and self.feet != VGRF_FEET:
             raise GaitmonError(
                 "a vgrf insole has eight left and then eight right sensors; "

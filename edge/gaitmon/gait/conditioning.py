@@ -1,0 +1,50 @@
+"""An insole's channels to one clean load signal a foot."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gaitmon.samples import FEET, Block, Insole
+
+Loads = NDArray[np.float64]
+
+# One period of 50 Hz mains, which a moving mean removes. It leaves a sixth of 60 Hz.
+_SMOOTHING_S = 0.02
+
+
+def smoothing_samples(rate_hz: float) -> int:
+    return max(1, round(_SMOOTHING_S * rate_hz))
+
+
+class Conditioner:
+    """Sums each foot's channels, removes one-sample glitches, then smooths.
+
+    Sums of float32 values are exact in float64, so the result does not depend on block size.
+    """
+
+    def __init__(self, insole: Insole) -> None:
+        self._feet = np.array([[f == foot for foot in FEET] for f in insole.feet], np.float64)
+        self._width = smoothing_samples(insole.rate_hz)
+        self._kernel = np.ones(self._width)
+        self._tail: Loads = np.empty((0, 2))
+        self._stop = 0
+        self.lag_samples = 0.5 * (1 - self._width % 2)
+        """Add this to an output's index to get the centre of the samples that made it."""
+
+    def feed(self, block: Block) -> tuple[int, Loads]:
+        """The index of the first new output, and the outputs. They trail the input by 13 ms."""
+        totals = block.values @ self._feet
+        if block.start == self._stop:
+            totals = np.concatenate((self._tail, totals))
+        self._stop = block.stop
+        self._tail = totals[-self._width - 1 :]
+        start = block.stop - len(totals) + (self._width + 1) // 2
+        loads = np.empty((max(len(totals) - self._width - 1, 0), 2))
+        if len(loads):
+            before, now, after = totals[:-2], totals[1:-1], totals[2:]
+            medians = np.maximum(
+                np.minimum(before, now), np.minimum(np.maximum(before, now), after)
+            )
+            for column in range(2):
+                loads[:, column] = np.correlate(medians[:, column], self._kernel)
+            loads /= self._width
+        return start, loads

@@ -1,0 +1,113 @@
+"""A stride together with the samples that made it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gaitmon.gait.conditioning import Loads
+from gaitmon.gait.strides import FootStride
+from gaitmon.records import STRIDE_COLUMNS, Stride
+from gaitmon.samples import VGRF_POSITIONS, Floats
+
+CURVE_POINTS = 50
+STANCE_POINTS = 20
+_POSITIONS = np.array(VGRF_POSITIONS)
+_STANCE_SHARES = (np.arange(STANCE_POINTS) + 0.5) / STANCE_POINTS
+
+
+@dataclass(eq=False)
+class Cycle:
+    """Arrays with an axis of two hold left, then right. A missing foot's entries are NaN."""
+
+    stride: Stride
+    feet: tuple[FootStride | None, FootStride | None]
+    rate_hz: float
+    start_s: float
+    """The time of the first row of `loads` and of `sensors`."""
+    loads: Loads
+    """Each foot's load, over both feet's strides and at least the last second."""
+    ranges: tuple[tuple[float, float], ...]
+    """Each foot's unloaded level and range."""
+    sensors: Floats | None
+    """The 16 forces in newtons, for a vgrf insole."""
+    turn: bool = False
+
+    @cached_property
+    def intervals(self) -> list[float]:
+        """The stride's twelve columns."""
+        values = (getattr(self.stride, column) for column in STRIDE_COLUMNS)
+        return [np.nan if value is None else value for value in values]
+
+    @property
+    def phases_deg(self) -> tuple[float, float]:
+        """Where the other foot lands within the left stride, and within the right. 180 is even."""
+        left, right = self.feet
+        if not (left and right):
+            return np.nan, np.nan
+        return (
+            360 * (right.end_s - left.strike_s) / left.stride_s,
+            360 * (left.strike_s - right.strike_s) / right.stride_s,
+        )
+
+    def load_at(self, column: int, times_s: Loads) -> Loads:
+        """A foot's load as a share of its range."""
+        floor, span = self.ranges[column]
+        rows = (times_s - self.start_s) * self.rate_hz
+        load = np.interp(rows, np.arange(len(self.loads)), self.loads[:, column])
+        return np.clip((load - floor) / span, 0, 1)
+
+    def sensors_at(self, times_s: Loads) -> Loads:
+        """The 16 forces, one row for each time, in an array of any shape."""
+        assert self.sensors is not None
+        rows = np.minimum(
+            np.maximum((times_s - self.start_s) * self.rate_hz, 0), len(self.sensors) - 1
+        )
+        before = np.minimum(rows.astype(int), len(self.sensors) - 2)
+        first = self.sensors[before]
+        forces: Loads = first + (self.sensors[before + 1] - first) * (rows - before)[..., None]
+        return forces
+
+    @cached_property
+    def curves(self) -> Loads:
+        """Load over each foot's own stride, (2, CURVE_POINTS)."""
+        curves = np.full((2, CURVE_POINTS), np.nan)
+        for column, foot in enumerate(self.feet):
+            if foot:
+                times_s = np.linspace(foot.strike_s, foot.end_s, CURVE_POINTS)
+                curves[column] = self.load_at(column, times_s)
+        return curves
+
+    @cached_property
+    def stance_forces_n(self) -> Loads:
+        """Each sensor's force at even steps through its foot's stance, (2, STANCE_POINTS, 8)."""
+        forces = np.full((2, STANCE_POINTS, 8), np.nan)
+        for column, foot in enumerate(self.feet):
+            if foot:
+                both = self.sensors_at(foot.strike_s + foot.stance_s * _STANCE_SHARES)
+                forces[column] = np.maximum(both[:, 8 * column : 8 * column + 8], 0)
+        return forces
+
+    @cached_property
+    def cop(self) -> NDArray[np.float64] | None:
+        """The centre of pressure through stance, (2, STANCE_POINTS, 2), in VGRF_POSITIONS' terms."""
+        if self.sensors is None:
+            return None
+        # A trace of load on every sensor puts an unloaded sole's centre in its middle.
+        forces = self.stance_forces_n + 1e-3
+        path: Loads = forces @ _POSITIONS / forces.sum(axis=2, keepdims=True)
+        return path
+
+    def stance_load(self, column: int) -> Loads:
+        """The rows of `loads` in which a foot, which must be there, is on the ground."""
+        foot = self.feet[column]
+        assert foot is not None
+        first = max(0, int((foot.strike_s - self.start_s) * self.rate_hz))
+        return self.loads[first : first + int(foot.stance_s * self.rate_hz) + 1, column]
+
+    @cached_property
+    def fullness(self) -> float:
+        """Mean load in stance, as a share of the range, for the foot where that is higher."""
+        loads = [(self.stance_load(c), *self.ranges[c]) for c in (0, 1) if self.feet[c]]
+        return max(float(load.sum() / len(load) - floor) / span for load, floor, span in loads)

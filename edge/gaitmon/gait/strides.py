@@ -1,0 +1,82 @@
+"""Contacts to strides, with the intervals of a PhysioNet `.ts` table."""
+
+from typing import NamedTuple
+
+from gaitmon.records import Stride
+
+# A longer stride holds a stop. The slowest steady walker in either collection takes 1.9 s.
+MAX_STRIDE_S = 2.5
+MIN_STRIDE_S = 0.5
+# Walking needs over half. The margin allows for a sensor that misses the heel or the toes.
+MIN_STANCE_SHARE = 0.4
+_MAX_STANCE_SHARE = 0.95
+
+
+class FootStride(NamedTuple):
+    """One foot, from a heel strike to its next."""
+
+    strike_s: float
+    toe_off_s: float
+    end_s: float
+
+    @property
+    def stride_s(self) -> float:
+        return self.end_s - self.strike_s
+
+    @property
+    def stance_s(self) -> float:
+        return self.toe_off_s - self.strike_s
+
+    @property
+    def swing_s(self) -> float:
+        return self.end_s - self.toe_off_s
+
+    def could_be_walking(self) -> bool:
+        stride_s = self.stride_s
+        return (
+            stride_s >= MIN_STRIDE_S
+            and MIN_STANCE_SHARE * stride_s <= self.stance_s <= _MAX_STANCE_SHARE * stride_s
+        )
+
+
+class FootClock:
+    """Pairs up one foot's contacts."""
+
+    def __init__(self) -> None:
+        self._strike_s: float | None = None
+        self._toe_off_s: float | None = None
+        self.latest: FootStride | None = None
+        """The stride that the last heel strike ended, if it ended one."""
+
+    def forget(self) -> None:
+        self._strike_s = self._toe_off_s = self.latest = None
+
+    def lift(self, t: float) -> None:
+        self._toe_off_s = t
+
+    def land(self, t: float) -> FootStride | None:
+        strike_s, toe_off_s = self._strike_s, self._toe_off_s
+        self._strike_s, self._toe_off_s, self.latest = t, None, None
+        if strike_s is not None and toe_off_s is not None and t - strike_s <= MAX_STRIDE_S:
+            self.latest = FootStride(strike_s, toe_off_s, t)
+        return self.latest
+
+
+def stride_record(t: float, left: FootStride | None, right: FootStride | None) -> Stride:
+    """`right` is the stride that ended within `left`."""
+    ls, lw, lw_pct, lt, lt_pct = _intervals(left)
+    rs, rw, rw_pct, rt, rt_pct = _intervals(right)
+    double_s = double_pct = None
+    if left and right and (both_down_s := left.stance_s - right.swing_s) >= 0:
+        double_s, double_pct = round(both_down_s, 4), round(100 * both_down_s / left.stride_s, 2)
+    return Stride(t, ls, rs, lw, rw, lw_pct, rw_pct, lt, rt, lt_pct, rt_pct, double_s, double_pct)
+
+
+def _intervals(foot: FootStride | None) -> tuple[float | None, ...]:
+    if foot is None:
+        return (None,) * 5
+    strike_s, toe_off_s, end_s = foot
+    # Whole tenths of a millisecond and hundredths of a point, so that the parts add up exactly.
+    stride, swing = round(1e4 * (end_s - strike_s)), round(1e4 * (end_s - toe_off_s))
+    share = round(1e4 * swing / stride)
+    return stride / 1e4, swing / 1e4, share / 100, (stride - swing) / 1e4, (10000 - share) / 100
