@@ -134,6 +134,8 @@ def _convert(wanted: Any, value: Any, where: str) -> Any:
         return {k: _convert(arguments[1], v, f"{where}.{k}") for k, v in value.items()}
     if wanted is float and type(value) in (int, float) and math.isfinite(value):
         return float(value)
-    if (origin is Literal and value in arguments) or (wanted in (int, str) and type(value) is wanted):
+    if (origin is Literal and value in arguments) or (
+        wanted in (int, str) and type(value) is wanted
+    ):
         return value
     raise ValueError(f"{where} cannot be {value!r:.40}")

@@ -1,0 +1,44 @@
+"""Why a walk stands out: its measures against the controls' range, in plain words."""
+
+from gaitmon.classify.manifest import Reference
+from gaitmon.gait.glossary import TERMS
+from gaitmon.records import Measures
+
+# One measure from each family, so that three findings are three different things.
+_CANDIDATES = (
+    "cadence_spm",
+    "double_support_pct",
+    "stride_cv_pct",
+    "swing_cv_pct",
+    "symmetry_index_pct",
+    "phase_coordination_pct",
+    "left_load_share_pct",
+    "cop_length_pct",
+)
+_MOST_FINDINGS = 3
+_FEWEST_FINDINGS = 2
+
+
+def findings(measures: Measures, reference: Reference | None) -> tuple[str, ...]:
+    """Up to three measures outside the range, furthest first; else the two nearest its ends."""
+    ranked = []
+    for key in _CANDIDATES if reference else ():
+        assert reference is not None
+        value = measures.get(key)
+        if value is not None and key in reference.ranges:
+            low, middle, high = reference.ranges[key]
+            reach = high - middle if value > middle else middle - low
+            ranked.append((abs(value - middle) / (reach or 1e-9), key, value, low, high))
+    ranked.sort(reverse=True)
+    outside = sum(distance > 1 for distance, *_ in ranked)
+    count = min(max(outside, _FEWEST_FINDINGS), _MOST_FINDINGS)
+    return tuple(_words(*entry[1:]) for entry in ranked[:count])
+
+
+def _words(key: str, value: float, low: float, high: float) -> str:
+    term = TERMS[key]
+    place = "above" if value > high else "below" if value < low else "within"
+    return (
+        f"{term.name} {term.format(value)}, {place} the controls' "
+        f"{low:.{term.decimals}f} to {term.format(high)}"
+    )

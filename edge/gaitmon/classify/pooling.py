@@ -1,0 +1,74 @@
+"""One task's windows to one set of probabilities, and those to a decision."""
+
+from collections import deque
+from collections.abc import Sequence
+from math import exp, log
+from typing import NamedTuple
+
+import numpy as np
+
+from gaitmon.classify.manifest import Task
+from gaitmon.records import Outcome
+
+# An int8 network's smaller probabilities are rounding, and one window must not veto a label.
+_LEAST_PROBABILITY = 1e-4
+# What has been said stands until its probability falls this far below the bar.
+_HYSTERESIS = 0.06
+
+
+class Decision(NamedTuple):
+    outcome: Outcome
+    label: str | None = None
+    confidence: float | None = None
+
+
+class Pool:
+    """Windows are averaged, never multiplied: they overlap, and all come from one person."""
+
+    def __init__(self, task: Task, most_windows: int) -> None:
+        self.task = task
+        self._windows: deque[list[float]] = deque(maxlen=most_windows)
+        self._said = Decision("unsure")
+
+    def __len__(self) -> int:
+        return len(self._windows)
+
+    def add(self, outputs: Sequence[float]) -> None:
+        shares = [sum(outputs[i] for i in group) + 1e-12 for group in self.task.labels.values()]
+        total = sum(shares)
+        shares = [max(share / total, _LEAST_PROBABILITY) for share in shares]
+        self._windows.append([log(s) for s in shares] if self.task.pooling == "log" else shares)
+
+    def probabilities(self, strides: int) -> dict[str, float]:
+        """Even, where no window has been added."""
+        task = self.task
+        if not self._windows:
+            return dict.fromkeys(task.labels, 1 / len(task.labels))
+        means = [sum(column) / len(column) for column in zip(*self._windows, strict=True)]
+        logs = means if task.pooling == "log" else [log(mean) for mean in means]
+        power = 1.0
+        if task.sharpness:
+            at_strides, powers = zip(*task.sharpness, strict=True)
+            power = float(np.interp(strides, at_strides, powers))
+        top = max(logs)
+        weights = [exp(power * (value - top)) for value in logs]
+        total = sum(weights)
+        return {label: weight / total for label, weight in zip(task.labels, weights, strict=True)}
+
+    def decide(self, probabilities: dict[str, float]) -> Decision:
+        self._said = self._decide(probabilities)
+        return self._said
+
+    def _decide(self, probabilities: dict[str, float]) -> Decision:
+        task, said = self.task, self._said
+        healthy_sure = task.healthy_sure or task.sure
+        best = max(probabilities, key=probabilities.__getitem__)
+        bar = healthy_sure if best == task.healthy_label else task.sure
+        if probabilities[best] >= bar - _HYSTERESIS * (best == said.label):
+            return Decision("resembles", best, probabilities[best])
+        if task.healthy_label and len(probabilities) > 2:
+            not_healthy = 1 - probabilities[task.healthy_label]
+            said_so = said.outcome != "unsure" and said.label != task.healthy_label
+            if not_healthy >= healthy_sure - _HYSTERESIS * said_so:
+                return Decision("not_typical", None, not_healthy)
+        return Decision("unsure")

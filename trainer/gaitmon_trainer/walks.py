@@ -1,0 +1,131 @@
+"""Recordings through the device's own pipeline, so that training and use cannot drift apart."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from tqdm import tqdm
+
+from gaitmon.classify.familiarity import traits
+from gaitmon.classify.fingerprints import RUN_STRIDES, fingerprint
+from gaitmon.classify.manifest import Reference, Training
+from gaitmon.classify.window import WINDOW_STRIDES, Window
+from gaitmon.gait.cycles import Cycle
+from gaitmon.gait.measures import Tally, stride_row
+from gaitmon.layout import InputOptions
+from gaitmon.monitor import Monitor
+from gaitmon.recordings.recording import open_recording
+from gaitmon.records import Measures, Summary
+from gaitmon.samples import Block, Insole
+from gaitmon_trainer.collections import Record
+
+Source = tuple[Insole, Iterable[Block]]
+
+_AS_FOUND = InputOptions()
+# So that every window holds a whole fingerprinted run.
+_FINGERPRINT_EVERY_STRIDES = WINDOW_STRIDES - RUN_STRIDES
+# Familiar walking reaches this share of the training windows' range beyond either end of it.
+_FAMILIAR_MARGIN = 0.1
+# Percentiles of fewer controls than this say little.
+_FEWEST_CONTROLS = 5
+
+
+@dataclass(frozen=True)
+class Walk:
+    record: Record
+    insole: Insole
+    windows: list[Window]
+    """One for each stride from the twentieth on."""
+    steady: list[Cycle]
+    summary: Summary
+    ends_in_fault: bool
+
+
+def as_recorded(record: Record, options: InputOptions = _AS_FOUND) -> Source:
+    recording = open_recording(record.path, options)
+    return recording.insole, recording.blocks()
+
+
+def trace(record: Record, read: Callable[[Record], Source] = as_recorded) -> Walk:
+    """`read` may remake the recording as another insole would have sent it."""
+    insole, blocks = read(record)
+    windows: list[Window] = []
+    steady: list[Cycle] = []
+    monitor = Monitor(insole, on_steady=steady.append, on_window=windows.append)
+    for block in blocks:
+        monitor.feed(block)
+    monitor.finish()
+    faulty = monitor.snapshot().state == "sensor_fault"
+    return Walk(record, insole, windows, steady, monitor.summary(), faulty)
+
+
+def trace_all(
+    records: Sequence[Record], read: Callable[[Record], Source] = as_recorded
+) -> list[Walk]:
+    return [
+        trace(record, read) for record in tqdm(records, "recordings", disable=None, leave=False)
+    ]
+
+
+def describe_training(
+    walks: Sequence[Walk], credit: str, controls: Sequence[Walk] = ()
+) -> Training:
+    """What a manifest says of its training walks. `controls` give the reference range."""
+    return Training(
+        credit=credit,
+        records={walk.record.name: _fingerprints(walk) for walk in walks if walk.windows},
+        known_range=known_range([traits(w) for walk in walks for w in walk.windows[::10]]),
+        reference=_reference(controls),
+    )
+
+
+def _fingerprints(walk: Walk) -> str:
+    cycles = [*walk.windows[0].cycles[:-1], *(window.cycles[-1] for window in walk.windows)]
+    firsts = range(0, len(cycles) - RUN_STRIDES + 1, _FINGERPRINT_EVERY_STRIDES)
+    return " ".join(fingerprint(cycles[first : first + RUN_STRIDES]) for first in firsts)
+
+
+def known_range(window_traits: Sequence[dict[str, float]]) -> dict[str, list[float]]:
+    known = {}
+    for name in window_traits[0]:
+        low, high = np.percentile([found[name] for found in window_traits], [0.1, 99.9])
+        margin = _FAMILIAR_MARGIN * (high - low)
+        known[name] = [round(float(low - margin), 4), round(float(high + margin), 4)]
+    return known
+
+
+def _reference(controls: Sequence[Walk]) -> Reference | None:
+    """From each control's first walk, so that every person counts once."""
+    by_person: dict[str, Walk] = {}
+    for walk in sorted(controls, key=lambda walk: walk.record.walk):
+        if walk.windows:
+            by_person.setdefault(walk.record.person, walk)
+    if len(by_person) < _FEWEST_CONTROLS:
+        return None
+    values, changes = defaultdict(list), defaultdict(list)
+    for walk in by_person.values():
+        half = len(walk.steady) // 2
+        earlier, later = (_measures(walk, part) for part in (slice(half), slice(half, None)))
+        for key, value in walk.summary.measures.items():
+            before, after = earlier[key], later[key]
+            if value is not None and before is not None and after is not None:
+                values[key].append(value)
+                changes[key].append(after - before)
+    ages = [walk.record.age_years for walk in by_person.values() if walk.record.age_years]
+    return Reference(
+        people=len(by_person),
+        age_years=[min(ages), round(sum(ages) / len(ages), 1), max(ages)] if ages else None,
+        ranges={key: np.percentile(v, [5, 50, 95]).round(4).tolist() for key, v in values.items()},
+        noise={
+            key: round(1.96 * float(np.sqrt(np.mean(np.square(v)))), 4)
+            for key, v in changes.items()
+        },
+    )
+
+
+def _measures(walk: Walk, part: slice) -> Measures:
+    tally = Tally(walk.insole.kind)
+    for cycle in walk.steady[part]:
+        tally.add(stride_row(cycle))
+    return tally.measures()
