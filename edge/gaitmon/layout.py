@@ -57,6 +57,11 @@ class InputOptions:
         if len({"=" in entry for entry in self.columns}) > 1:
             raise GaitmonError("--columns mixes ROLE and NAME=ROLE; use one form throughout")
 
+    @property
+    def by_order(self) -> bool:
+        """Whether the user has given every column a role, so that names do not matter."""
+        return self.columns is not None and "=" not in self.columns[0]
+
 
 @dataclass(frozen=True, slots=True)
 class Layout:
@@ -67,10 +72,16 @@ class Layout:
     feet: tuple[Foot, ...]
     time: int | None = None
     count: int | None = None
+    guess: str | None = None
+    """The roles, where the feet had to be guessed from the columns' order."""
 
     def insole(self, rate_hz: float, options: InputOptions) -> Insole:
+        """Settle on this layout, and tell the user if it was a guess."""
         polarity = "normal" if self.kind == "vgrf" else options.polarity
-        return Insole(self.kind, options.rate_hz or rate_hz, self.feet, polarity)
+        insole = Insole(self.kind, options.rate_hz or rate_hz, self.feet, polarity)
+        if self.guess:
+            _log.warning("no column names a foot; reading them as --columns %s", self.guess)
+        return insole
 
 
 def words_of(name: str) -> list[str]:
@@ -101,14 +112,15 @@ def find_layout(names: Sequence[str], rows: Rows | None, options: InputOptions) 
 
     A column without a name has "". `rows` is None for formats that keep time outside the columns.
     """
+    guess = None
     if options.columns:
-        roles = _given_roles(names, options.columns)
+        roles = (_roles_by_order if options.by_order else _roles_by_name)(names, options.columns)
     else:
         roles = [role_of(name) for name in names]
         if rows is not None:
             _mark_clocks(roles, rows)
-        if not set(roles) & set(FEET):
-            _assign_feet(roles, names, rows)
+        if not set(roles) & set(FEET) and not _assign_feet(roles, names, rows):
+            guess = ",".join(role or "skip" for role in roles)
     sensors = {foot: [i for i, role in enumerate(roles) if role == foot] for foot in FEET}
     totals = [] if options.columns else _take_totals(sensors, names)
     named = {"".join(words_of(names[i])[:2]): i for foot in FEET for i in sensors[foot]}
@@ -122,17 +134,19 @@ def find_layout(names: Sequence[str], rows: Rows | None, options: InputOptions) 
     elif feet == VGRF_FEET and rows is not None and _has_gaitpdb_totals(channels, rows):
         kind = "vgrf"
     time, count = (_clock_column(role, roles, rows) for role in ("time", "count"))
-    return Layout(kind, tuple(channels), feet, time, count)
+    return Layout(kind, tuple(channels), feet, time, count, guess)
 
 
-def _given_roles(names: Sequence[str], columns: tuple[str, ...]) -> list[str | None]:
-    if "=" not in columns[0]:
-        if len(columns) != len(names):
-            raise GaitmonError(
-                f"--columns lists {len(columns)} columns but the data has {len(names)}; "
-                "list every one, with skip for those to ignore"
-            )
-        return list(columns)
+def _roles_by_order(names: Sequence[str], columns: tuple[str, ...]) -> list[str | None]:
+    if len(columns) != len(names):
+        raise GaitmonError(
+            f"--columns lists {len(columns)} columns but the data has {len(names)}; "
+            "list every one, with skip for those to ignore"
+        )
+    return list(columns)
+
+
+def _roles_by_name(names: Sequence[str], columns: tuple[str, ...]) -> list[str | None]:
     roles: list[str | None] = [None if role_of(n) in FEET else role_of(n) for n in names]
     for entry in columns:
         name, _, role = entry.rpartition("=")
@@ -159,8 +173,9 @@ def _mark_clocks(roles: list[str | None], rows: Rows) -> None:
         if len(steps) < 2 or role in (*FEET, "skip"):
             continue
         rises, falls = np.mean(steps > 0), np.mean(steps < 0)
-        # A sensor may creep up for a while, but not on nearly every row, or never once fall.
-        rising = rises > 0.9 or (len(steps) > 200 and falls == 0 and rises > 0.03 and i == 0)
+        # A sensor may creep up for a while, but not on nearly every row, nor by fits throughout.
+        by_fits = falls == 0 and all(part.any() for part in np.array_split(steps, 10))
+        rising = rises > 0.9 or by_fits
         if role is None and rising:
             roles[i] = "count" if np.mean(steps == 1) > 0.9 else "time"
         elif role is not None and min(rises, falls) > 0.2 and max(rises, falls) < 0.6:
@@ -175,7 +190,8 @@ def _clock_column(role: str, roles: list[str | None], rows: Rows | None) -> int 
     return max(columns, key=lambda i: np.count_nonzero(_steps(rows[:, i])))
 
 
-def _assign_feet(roles: list[str | None], names: Sequence[str], rows: Rows | None) -> None:
+def _assign_feet(roles: list[str | None], names: Sequence[str], rows: Rows | None) -> bool:
+    """Give the remaining columns their feet by position. Returns whether that is beyond doubt."""
     free = [
         i
         for i, role in enumerate(roles)
@@ -193,11 +209,7 @@ def _assign_feet(roles: list[str | None], names: Sequence[str], rows: Rows | Non
     left = free if one_foot else free[: len(free) // 2]
     for i in free:
         roles[i] = "left" if i in left else "right"
-    if not certain:
-        guess = ",".join(role or "skip" for role in roles)
-        _log.warning(
-            "no column names a foot, so reading as --columns %s; change it if wrong", guess
-        )
+    return certain
 
 
 def _take_totals(sensors: dict[Foot, list[int]], names: Sequence[str]) -> list[int]:

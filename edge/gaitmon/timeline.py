@@ -53,7 +53,7 @@ class Timeline:
         return self._stamped(stamped[readable], self._pace)
 
     def _counted(self, values: Rows) -> list[Run]:
-        readable = (np.abs(values) < MAX_VALUE).all(axis=1)
+        readable = np.abs(values).max(axis=1) < MAX_VALUE
         runs = []
         for begin, end in _stretches(readable[1:] != readable[:-1]) if len(values) else ():
             if readable[begin]:

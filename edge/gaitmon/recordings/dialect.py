@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 
 from gaitmon.errors import GaitmonError
 from gaitmon.layout import role_of
+from gaitmon.notation import Notation, is_value
 from gaitmon.printed import Shape, labels_of, names_above, split_printed, usual_shape
-from gaitmon.recordings.notation import Notation, is_value
 from gaitmon.samples import FEET
 
 # None is any run of blanks. Where two fit equally the earlier wins, since it is less often a

@@ -46,8 +46,7 @@ class Table:
             head += lines[: _HEAD_LINES - len(head)]
             if len(head) == _HEAD_LINES:
                 break
-        by_order = bool(options.columns and "=" not in options.columns[0])
-        self._dialect, self._first, self._names = find_dialect(head, named=not by_order)
+        self._dialect, self._first, self._names = find_dialect(head, named=not options.by_order)
         self._titles = set(head[: self._first])
         self._needed: list[int] = []
         rows = self._parse(head[self._first :], self._first, _Unread())

@@ -1,0 +1,1 @@
+"""Private: serial bytes to sample blocks."""
