@@ -1,0 +1,1 @@
+"""Private: a simulated insole. Its interface is the `gaitmon-sim` command."""

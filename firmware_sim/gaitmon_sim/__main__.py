@@ -1,0 +1,3 @@
+from gaitmon_sim.main import main
+
+raise SystemExit(main())
