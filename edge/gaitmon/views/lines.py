@@ -1,13 +1,16 @@
 """Records on standard output, one a line: JSON for programs, or plain words for logs and pipes."""
 
 import json
+import math
 import sys
 from collections.abc import Iterable
 
 from gaitmon.classify.manifest import Reference
+from gaitmon.live.sink import Sink, Update
 from gaitmon.records import Record, Status, Stride, Summary, Verdict
 from gaitmon.views import words
 from gaitmon.views.comparison import UNKNOWN, compare, controls_words
+from gaitmon.views.moment import reference_of
 
 
 class LineWriter:
@@ -43,6 +46,22 @@ class LineWriter:
                 self._said.clear()
                 return ["", *_summary_lines(record, self.reference)]
         return []
+
+
+class LineSink(Sink):
+    name = "standard output"
+    period_s = math.inf
+    prompt = True
+
+    def __init__(self, jsonl: bool) -> None:
+        self._writer = LineWriter(jsonl)
+
+    def write(self, update: Update) -> None:
+        self._writer.reference = reference_of(update)
+        self._writer.write(update.records)
+
+    def close(self) -> None:
+        """Every line has been flushed."""
 
 
 def stride_words(stride: Stride) -> str:
@@ -84,8 +103,8 @@ def _summary_lines(summary: Summary, reference: Reference | None) -> list[str]:
             )
         if reference:
             lines.append(f"Controls: {controls_words(reference)}.")
-    said = [screen.detail, screen.track_record, *screen.further, *screen.findings]
+    said = [screen.detail, screen.track_record, *screen.reasons]
     said += [f"{mark}: {words.MARK_MEANINGS[mark]}" for mark in screen.marks]
-    lines += ["", screen.title, *(f"  {words.sentence(line)}" for line in said if line)]
+    lines += ["", screen.title, *(f"  {line}" for line in said if line)]
     # Logs and pipes are not always UTF-8.
     return [line.replace(UNKNOWN, "-") for line in (*lines, words.DISCLAIMER)]

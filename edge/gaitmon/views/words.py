@@ -12,8 +12,8 @@ from gaitmon.snapshot import Snapshot
 Tone = Literal["quiet", "typical", "atypical", "open", "fault"]
 
 DISCLAIMER = "A research tool, not a medical device. A resemblance is not a diagnosis."
-SYNTHETIC = "Synthetic walker"
-TRAINED_ON = "In the training data"
+SYNTHETIC = "Synthetic"
+TRAINED_ON = "Trained on"
 MARK_MEANINGS = {
     SYNTHETIC: "this walk was generated, not recorded from a person",
     TRAINED_ON: "the model was trained on this recording, so the verdict is no test of it",
@@ -49,10 +49,12 @@ class Screen:
     """Read before the headline, in smaller type: `Resembles`."""
     progress: float | None = None
     """The share of strides collected, or how sure a verdict is."""
-    track_record: str = ""
+    right_for_new_people: float | None = None
     findings: tuple[str, ...] = ()
     further: tuple[str, ...] = ()
     """What the model's later tasks add, such as the stage."""
+    chances: tuple[tuple[str, float], ...] = ()
+    """Each group with its probability. Empty where the model's numbers mean nothing."""
     earlier: str = ""
     """A verdict that is no longer current. It never appears in any other field."""
     marks: tuple[str, ...] = ()
@@ -62,10 +64,18 @@ class Screen:
     def title(self) -> str:
         return f"{self.lead} {self.headline}".strip()
 
+    @property
+    def reasons(self) -> list[str]:
+        return [sentence(reason) for reason in (*self.further, *self.findings)]
+
+    @property
+    def track_record(self) -> str:
+        right = self.right_for_new_people
+        return "" if right is None else f"Right for {right:.0%} of new people told this"
+
 
 STOPPED = Screen("quiet", "Stopped", "The monitor is off")
 STALLED = Screen("fault", "Not updating", "No word from the monitor")
-BETWEEN_WALKS = Screen("quiet", "Walk ended", "Start a new walk to continue")
 
 
 def live_screen(snapshot: Snapshot, *, synthetic: bool = False, patient: bool = False) -> Screen:
@@ -113,14 +123,13 @@ def verdict_screen(verdict: Verdict) -> Screen:
         if verdict.outcome == "withheld":
             return Screen("open", headline, sentence(verdict.reason) or detail)
         return Screen("open", headline, detail, findings=verdict.findings)
-    right = verdict.right_for_new_people
     sure = "" if verdict.confidence is None else f"{chance(verdict.confidence)} sure"
     screen = Screen(
         "atypical",
         "Not typical",
         sure,
         progress=verdict.confidence,
-        track_record="" if right is None else f"Right for {right:.0%} of new people told this",
+        right_for_new_people=verdict.right_for_new_people,
         findings=verdict.findings,
     )
     if verdict.label is None:
@@ -138,7 +147,8 @@ def _verdicts_screen(verdicts: Mapping[str, Verdict], synthetic: bool) -> Screen
             said = verdict_screen(verdict)
             sure = f", {said.detail}" if verdict.confidence is not None else ""
             further.append(f"{sentence(verdict.task)}: {_lower_first(said.title)}{sure}")
-    return replace(screen, further=tuple(further), marks=_marks(verdicts, synthetic))
+    marks = _marks(verdicts, synthetic)
+    return replace(screen, further=tuple(further), chances=_chances(main), marks=marks)
 
 
 # Stride-time CV. Healthy adults stay near 2%; the steps are round figures, not clinical limits.
@@ -177,16 +187,22 @@ def _stride_times(measures: Measures) -> tuple[float | None, float | None]:
     return measures.get("left_stride_s"), measures.get("right_stride_s")
 
 
-def chances(verdict: Verdict) -> list[tuple[str, float]]:
-    """Each group with its probability. Empty where the model's numbers mean nothing."""
+def _chances(verdict: Verdict) -> tuple[tuple[str, float], ...]:
     if verdict.outcome in ("unfamiliar", "withheld"):
-        return []
-    return [(sentence(label_words(label)), p) for label, p in verdict.probabilities.items()]
+        return ()
+    return tuple((sentence(label_words(label)), p) for label, p in verdict.probabilities.items())
 
 
 def chance(probability: float) -> str:
     """A model tested on a few dozen people cannot claim 0% or 100%."""
     return ">99%" if probability > 0.99 else "<1%" if probability < 0.01 else f"{probability:.0%}"
+
+
+def feet(snapshot: Snapshot) -> tuple[bool | None, bool | None]:
+    """Whether the left and the right foot are on the ground. Without a link, nobody knows."""
+    if snapshot.state == "link_lost":
+        return None, None
+    return snapshot.loaded.get("left"), snapshot.loaded.get("right")
 
 
 def foot_words(loaded: bool | None) -> str:
