@@ -1,0 +1,111 @@
+"""A face on a colour panel. Lengths are for a shorter side of 240 pixels, and scale with it."""
+
+from PIL import Image
+
+from gaitmon.samples import FEET
+from gaitmon.views.display.canvas import Canvas
+from gaitmon.views.display.face import Face, Figure
+from gaitmon.views.words import Screen, Tone
+
+_BACKGROUND, _INK, _FAINT, _TRACK, _OUTSIDE = "#000000", "#ffffff", "#aab4c0", "#3a4350", "#ffc45c"
+_FOOT_INKS = ("#62b0ff", "#ff9d4d")
+# Each tone's card and accent.
+_TONES: dict[Tone, tuple[str, str]] = {
+    "quiet": ("#1b212a", "#d5dde6"),
+    "typical": ("#0c3328", "#5fe0ae"),
+    "atypical": ("#2c2150", "#cdb9ff"),
+    "open": ("#302a14", "#f2d675"),
+    "fault": ("#a31621", "#ffffff"),
+}
+
+
+def draw_colour(face: Face, size: tuple[int, int]) -> Image.Image:
+    return _Painter(face, size).canvas.image
+
+
+class _Painter:
+    def __init__(self, face: Face, size: tuple[int, int]) -> None:
+        self.canvas = Canvas("RGB", size, _BACKGROUND)
+        self._width, self._height = size
+        self._scale = min(size) / 240
+        self._top_line(face)
+        self._card(face.screen, self._px(27), self._height - self._px(66))
+        if face.notice_shows:
+            self._notice(face.notice)
+        elif face.figures:
+            self._bottom_line(face)
+
+    def _px(self, length: float) -> int:
+        return round(length * self._scale)
+
+    def _top_line(self, face: Face) -> None:
+        canvas, px = self.canvas, self._px
+        canvas.text(px(6), px(18), face.clock, px(15), _FAINT)
+        right = self._width - px(4)
+        for mark in reversed(face.screen.marks):
+            left = right - canvas.width(mark, px(13)) - px(14)
+            canvas.draw.rounded_rectangle((left, px(4), right, px(22)), px(5), _OUTSIDE)
+            canvas.text(left + px(7), px(18), mark, px(13), _BACKGROUND)
+            right = left - px(4)
+
+    def _card(self, screen: Screen, top: int, bottom: int) -> None:
+        canvas, px = self.canvas, self._px
+        card, accent = _TONES[screen.tone]
+        canvas.draw.rounded_rectangle((px(3), top, self._width - px(3) - 1, bottom), px(9), card)
+        left, room = px(13), self._width - px(26)
+        y = top + px(5)
+        if screen.lead:
+            y += px(16)
+            canvas.text(left, y, screen.lead, px(15), _INK)
+        y += px(33 if screen.lead else 38)
+        canvas.text(left, y, *canvas.fit(screen.headline, room, px(36), px(16)), accent)
+        y += px(8)
+        most_lines = (bottom - y - px(6)) // px(21)
+        for line in canvas.wrap(screen.detail, px(17), room, most_lines):
+            y += px(21)
+            canvas.text(left, y, line, px(17), _INK)
+        if screen.progress is not None:
+            start, end = left + canvas.width(screen.detail, px(17)) + px(10), left + room
+            done = start + screen.progress * (end - start)
+            canvas.draw.rounded_rectangle((start, y - px(10), end, y - px(2)), px(4), _TRACK)
+            canvas.draw.rounded_rectangle((start, y - px(10), done, y - px(2)), px(4), accent)
+        y += px(3)
+        faint = _INK if screen.tone == "fault" else _FAINT
+        notes = [(screen.track_record.removesuffix(" told this"), faint), (screen.earlier, faint)]
+        notes += [(reason, _INK) for reason in screen.reasons]
+        for note, ink in notes:
+            lines = canvas.wrap(note, px(14), room, 3)
+            if y + len(lines) * px(17) > bottom - px(7):
+                break
+            for line in lines:
+                y += px(17)
+                canvas.text(left, y, line, px(14), ink)
+            y += px(2) if lines else 0
+
+    def _notice(self, notice: str) -> None:
+        canvas, px = self.canvas, self._px
+        top = self._height - px(61)
+        box = (px(3), top, self._width - px(3) - 1, self._height - px(3))
+        canvas.draw.rounded_rectangle(box, px(9), _OUTSIDE)
+        for number, line in enumerate(canvas.wrap(notice, px(15), self._width - px(26), 3)):
+            canvas.text(px(13), top + px(17 + 17 * number), line, px(15), _BACKGROUND)
+
+    def _bottom_line(self, face: Face) -> None:
+        canvas, px = self.canvas, self._px
+        sides = zip((px(13), self._width - px(13)), FEET, face.feet, _FOOT_INKS, strict=True)
+        for x, foot, loaded, ink in sides:
+            canvas.sole(x, self._height - px(60), foot, loaded, px(42), ink)
+            canvas.text(x, self._height - px(4), foot[0].upper(), px(13), ink, align=0.5)
+        cell = (self._width - px(48)) / len(face.figures)
+        for number, figure in enumerate(face.figures):
+            self._figure(figure, px(24) + cell * (number + 0.5), cell, 36 - 10 * (cell < px(92)))
+
+    def _figure(self, figure: Figure, x: float, room: float, largest: int) -> None:
+        canvas, px = self.canvas, self._px
+        outside = figure.place in ("below", "above")
+        value, size = canvas.fit(figure.value, room - px(6), px(largest), px(12))
+        y = self._height - px(35 if figure.place else 27)
+        canvas.text(x, y, value, size, _OUTSIDE if outside else _INK, align=0.5)
+        canvas.text(x, y + px(16), figure.caption, px(13), _FAINT, align=0.5)
+        if outside:
+            canvas.text(x, y + px(31), figure.place, px(13), _OUTSIDE, align=0.5)
