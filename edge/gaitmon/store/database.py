@@ -89,15 +89,6 @@ class StoreUnavailableError(GaitmonError):
     """The trouble lies with the disk and not with the user's input, so it may pass."""
 
 
-def store_path(given: Path | None) -> Path:
-    """The file that `--store` names, or else the one in the user's data folder."""
-    if given is not None:
-        return given
-    import platformdirs
-
-    return platformdirs.user_data_path("gaitmon", appauthor=False) / "walks.db"
-
-
 @contextmanager
 def explained(path: Path) -> Iterator[None]:
     """Turn the errors of SQLite and the file system into a cause and a remedy."""
@@ -159,7 +150,7 @@ def _connect(path: Path, query: str) -> sqlite3.Connection:
         f"{path.absolute().as_uri()}?{query}",
         uri=True,
         timeout=_BUSY_TIMEOUT_S,
-        check_same_thread=False,  # The live loop opens it, then hands it to the store's thread.
+        cached_statements=32,
     )
     try:
         _check_version(connection, path)

@@ -13,13 +13,7 @@ from typing import Any, Literal
 from gaitmon.errors import GaitmonError
 from gaitmon.records import Contact, Measures, Status, Stride, Summary, Verdict
 from gaitmon.samples import Block, Insole
-from gaitmon.store.database import (
-    explained,
-    has_schema,
-    open_for_reading,
-    open_for_writing,
-    store_path,
-)
+from gaitmon.store.database import explained, has_schema, open_for_reading, open_for_writing
 from gaitmon.store.packing import unpack_samples
 from gaitmon.store.recorder import is_running
 
@@ -117,19 +111,18 @@ class History:
     """The walks in one file: by default, the one in the user's data folder."""
 
     def __init__(self, path: Path | None = None) -> None:
-        self.path = store_path(path)
+        self.path = path or _default_path()
 
     def walks(self, wearer: str | None = None) -> list[StoredWalk]:
         """Everyone's walks or one wearer's, oldest first. No file yet means no walks yet."""
-        if not self.path.exists():
+        if not self._exists():
             return []
         query = "SELECT * FROM walks WHERE ? IS NULL OR wearer = ? ORDER BY id"
         return [_walk(self.path, row) for row in _select(self.path, query, wearer, wearer)]
 
     def walk(self, walk_id: int | str) -> StoredWalk:
         """The walk with this id, which may be as the user typed it."""
-        if not self.path.exists():
-            raise GaitmonError(f"there is no history at {self.path}; name one with --store")
+        self.require_file()
         if str(walk_id).isdecimal():
             # As text, which SQLite converts, so that a number of any size is merely not found.
             for row in _select(self.path, "SELECT * FROM walks WHERE id = ?", str(walk_id)):
@@ -152,6 +145,20 @@ class History:
             connection.execute("DELETE FROM walks WHERE id = ?", [walk.id])
             connection.commit()
             connection.execute("PRAGMA wal_checkpoint(TRUNCATE)")
+
+    def require_file(self) -> None:
+        if not self._exists():
+            raise GaitmonError(f"there is no history at {self.path}; name one with --store")
+
+    def _exists(self) -> bool:
+        with explained(self.path):  # Its folder may be another user's.
+            return self.path.exists()
+
+
+def _default_path() -> Path:
+    import platformdirs
+
+    return platformdirs.user_data_path("gaitmon", appauthor=False) / "walks.db"
 
 
 def _select(path: Path, query: str, *values: object) -> Iterator[sqlite3.Row]:

@@ -6,6 +6,7 @@ import sqlite3
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, field, replace
+from operator import attrgetter
 from pathlib import Path
 from types import TracebackType
 from typing import Any, Self
@@ -13,7 +14,16 @@ from typing import Any, Self
 import numpy as np
 
 from gaitmon.classify.manifest import Manifest
-from gaitmon.records import STRIDE_COLUMNS, Contact, Measures, Record, Stride, Summary, Verdict
+from gaitmon.records import (
+    STRIDE_COLUMNS,
+    Contact,
+    Measures,
+    Record,
+    Status,
+    Stride,
+    Summary,
+    Verdict,
+)
 from gaitmon.samples import Block, Insole
 from gaitmon.store.database import explained, open_for_writing
 from gaitmon.store.packing import pack_samples
@@ -21,7 +31,9 @@ from gaitmon.store.recorder import process_mark
 
 # Bounds the memory that reading one row takes: 4 MiB with the most channels.
 _MAX_BLOCK_SAMPLES = 16384
-_INSERT_STRIDE = f"INSERT OR IGNORE INTO strides VALUES (?, ?{', ?' * len(STRIDE_COLUMNS)})"
+# Keeps a statement within the 999 values that every build of SQLite allows.
+_ROWS_A_STATEMENT = 64
+_stride_row = attrgetter("t", *STRIDE_COLUMNS)
 
 
 @dataclass(frozen=True)
@@ -81,10 +93,8 @@ class WalkWriter:
         with explained(self._path), self._connection as connection:
             walk_id = self.id or self._insert_walk(connection)
             progress = _advance(replace(self._progress, id=walk_id), blocks, records)
-            connection.executemany(
-                "INSERT INTO blocks VALUES (?, ?, ?)",
-                [(walk_id, block.start, pack_samples(block.values)) for block in blocks],
-            )
+            packed = [(block.start, pack_samples(block.values)) for block in blocks]
+            _insert(connection, "blocks", walk_id, packed)
             _insert_records(connection, walk_id, records)
             self._update_walk(connection, progress, records, measures)
         self._progress = progress
@@ -162,16 +172,23 @@ def _advance(progress: _Progress, blocks: Sequence[Block], records: Sequence[Rec
 def _insert_records(
     connection: sqlite3.Connection, walk_id: int | None, records: Sequence[Record]
 ) -> None:
-    for record in records:
-        if isinstance(record, Contact):
-            row = (walk_id, record.t, record.foot, record.kind)
-            connection.execute("INSERT OR IGNORE INTO contacts VALUES (?, ?, ?, ?)", row)
-        elif isinstance(record, Stride):
-            intervals = [getattr(record, column) for column in STRIDE_COLUMNS]
-            connection.execute(_INSERT_STRIDE, (walk_id, record.t, *intervals))
-        elif not isinstance(record, Summary):
-            event = _to_json(record.as_dict())
-            connection.execute("INSERT INTO events VALUES (?, ?)", (walk_id, event))
+    contacts = [(r.t, r.foot, r.kind) for r in records if isinstance(r, Contact)]
+    strides = [_stride_row(r) for r in records if isinstance(r, Stride)]
+    events = [(_to_json(r.as_dict()),) for r in records if isinstance(r, Status | Verdict)]
+    _insert(connection, "contacts", walk_id, contacts)
+    _insert(connection, "strides", walk_id, strides)
+    _insert(connection, "events", walk_id, events)
+
+
+def _insert(
+    connection: sqlite3.Connection, table: str, walk_id: int | None, rows: Sequence[tuple[Any, ...]]
+) -> None:
+    """Many rows a statement: `executemany` would queue for Python's lock once for every row."""
+    for first in range(0, len(rows), _ROWS_A_STATEMENT):
+        some = rows[first : first + _ROWS_A_STATEMENT]
+        marks = ", ".join([f"(?{', ?' * len(some[0])})"] * len(some))
+        values = [value for row in some for value in (walk_id, *row)]
+        connection.execute(f"INSERT OR IGNORE INTO {table} VALUES {marks}", values)
 
 
 def _joined(blocks: Sequence[Block]) -> Iterator[Block]:
