@@ -1,6 +1,7 @@
 """The `gaitmon` command, and the dispatch that `gaitmon-sim` and `gaitmon-train` share with it."""
 
 import argparse
+import io
 import logging
 import os
 import sys
@@ -35,6 +36,8 @@ def dispatch(
     argv = sys.argv[1:] if argv is None else argv
     log.handlers = [_Messages(program)]
     log.setLevel(logging.INFO)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # A wearer's name may not fit the locale.
     try:
         args = _build_parser(program, description, modules, argv).parse_args(argv)
         status: int = import_module(modules[args.command]).run(args)
