@@ -55,9 +55,11 @@ class Sink(ABC):
     name: str
     """As it reads in a message: "the display"."""
     period_s: float = 1.0
-    """An update comes this often, even when nothing has happened."""
+    """An update comes at least this often, and at least once for each second of samples."""
     prompt: bool = False
     """Whether each record also brings an update at once."""
+    patience_s: float = 3.0
+    """How long the end of a run waits for the sink's last write and its closing."""
 
     @abstractmethod
     def write(self, update: Update) -> None: ...
