@@ -124,9 +124,10 @@ def test_deleting_leaves_no_trace_frees_the_space_and_spares_other_walks(path):
     kept, _ = store_synthetic(path, wearer="Kept")
     samples, size = all_samples(kept), path.stat().st_size
     store_synthetic(path, duration_s=300, wearer="Forgotten")
+    added = path.stat().st_size - size
     History(path).delete(2)
     assert not any(b"Forgotten" in file.read_bytes() for file in path.parent.iterdir())
-    assert path.stat().st_size <= size + 3 * 4096
+    assert path.stat().st_size - size < added / 10
     assert History(path).walks() == [kept]
     assert np.array_equal(all_samples(kept), samples)
     assert store_blocks(path, INSOLE, [second(0)])[0].id == 3

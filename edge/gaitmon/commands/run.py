@@ -14,6 +14,7 @@ from gaitmon.classify.model import DEFAULT_MODELS, Model, load_model
 from gaitmon.commands.input_options import add_input_options, input_options
 from gaitmon.commands.walk_options import add_walk_options
 from gaitmon.errors import GaitmonError
+from gaitmon.layout import InputOptions
 from gaitmon.link.port import PortReader
 from gaitmon.live.controls import Controls
 from gaitmon.live.loop import LiveLoop
@@ -28,12 +29,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--port", required=True, help="a device's path or a pyserial URL")
     parser.add_argument("--once", action="store_true", help="end when the link closes")
     add_monitoring_options(parser, "where walks are stored (default: in your data folder)")
+    add_input_options(parser, port=True)
 
 
 def add_monitoring_options(parser: argparse.ArgumentParser, store_help: str) -> None:
-    """All flags but those that name the port, for the demo has its own."""
+    """All flags but those about the port, for the demo has its own."""
     add_walk_options(parser, store_help)
-    add_input_options(parser, port=True)
     add_view_options(parser)
     mqtt = parser.add_argument_group("MQTT")
     mqtt.add_argument(
@@ -46,29 +47,39 @@ def add_monitoring_options(parser: argparse.ArgumentParser, store_help: str) -> 
 
 
 def run(args: argparse.Namespace) -> int:
+    monitor_port(args.port, input_options(args), args, once=args.once, source=args.port)
+    return 0
+
+
+def monitor_port(
+    port: str, options: InputOptions, args: argparse.Namespace, *, once: bool, source: str
+) -> None:
+    """`args` holds the monitoring options. `source` is what the history calls the port."""
     controls = Controls()
     with _stopped_by_signals(controls), messages_in_background():
         # The insole's kind is not known yet. But a wrong flag should fail now, and the runtime's
         # slow import should not keep samples waiting.
         Model(find_bundle(args.model or DEFAULT_MODELS["fsr"]), args.runtime)
         model_for = partial(load_model, args.model, runtime=args.runtime)
-        with closing(PortReader(args.port, input_options(args), once=args.once)) as port:
-            loop = LiveLoop(port, model_for, _open_sinks(args, controls), controls, args.wearer)
+        with closing(PortReader(port, options, once=once)) as reader:
+            sinks = _open_sinks(args, controls, source)
+            loop = LiveLoop(reader, model_for, sinks, controls, args.wearer)
             loop.run()
     if not (loop.walks or controls.stopping):
         raise GaitmonError(
-            f"{args.port} closed without sending a sample; check the insole with `gaitmon doctor`"
+            f"{port} closed without sending a sample; check the insole with `gaitmon doctor`"
         )
-    return 0
 
 
-def _open_sinks(args: argparse.Namespace, controls: Controls) -> list[Sink]:
+def _open_sinks(args: argparse.Namespace, controls: Controls, source: str) -> list[Sink]:
     history = History(args.store)
-    sinks: list[Sink] = [StoreSink(history.path, source=args.port)]
+    sinks: list[Sink] = [StoreSink(history.path, source)]
     if args.mqtt is not None:
         from gaitmon.views.mqtt import MqttSink
 
         sinks.append(MqttSink(args.mqtt, args.mqtt_device or platform.node(), args.mqtt_ca))
+    elif args.mqtt_device or args.mqtt_ca:
+        raise GaitmonError("--mqtt-device and --mqtt-ca do nothing without --mqtt; add its URL")
     # Last, so that a mistake in another flag is found before the terminal has been taken over.
     return [*open_views(args, controls, history), *sinks]
 
