@@ -56,10 +56,13 @@ class Row:
 
     @property
     def place(self) -> Place:
+        return self.place_of(self.value)
+
+    def place_of(self, value: float | None) -> Place:
         """Judged as printed, so that 1.20 is never called above 1.00–1.20."""
-        if self.value is None or self.usual is None:
+        if value is None or self.usual is None:
             return ""
-        value, low, high = (float(self.number(v)) for v in (self.value, *self.usual))
+        value, low, high = (float(self.number(v)) for v in (value, *self.usual))
         return "below" if value < low else "above" if value > high else "within"
 
     def position(self, value: float | None) -> float | None:

@@ -7,6 +7,7 @@ from typing import Literal
 from gaitmon.gait.glossary import label_words
 from gaitmon.records import Measures, Summary, Verdict
 from gaitmon.snapshot import Snapshot
+from gaitmon.store.history import StoredWalk
 
 # `quiet`: no verdict, and nothing wrong. `open`: the model will not say.
 Tone = Literal["quiet", "typical", "atypical", "open", "fault"]
@@ -115,6 +116,13 @@ def summary_screen(summary: Summary) -> Screen:
     else:
         why = "Too few steady strides"
     return Screen("open", "No verdict", why, marks=_marks({}, summary.synthetic))
+
+
+def stored_screen(walk: StoredWalk) -> Screen:
+    """A walk that was never closed has no summary of its own, but most of what goes into one."""
+    parts = (walk.duration_s, walk.samples, walk.samples_lost, walk.stride_count, walk.measures)
+    so_far = Summary(*parts, walk.verdicts, synthetic=walk.insole.synthetic)
+    return summary_screen(walk.summary or so_far)
 
 
 def verdict_screen(verdict: Verdict) -> Screen:

@@ -1,0 +1,1 @@
+"""Private: the report. `study` goes through a walk, and `document` lays out what it found."""

@@ -1,0 +1,42 @@
+"""HTML and SVG as a tree, so that a user's text can only ever be text."""
+
+from collections.abc import Iterable
+from xml.etree.ElementTree import Element
+
+from gaitmon.views.words import printable
+
+Child = Element | str | None
+
+
+def tag(selector: str, *children: Child, **attributes: str | float) -> Element:
+    """`tag("td.number", "1.2")`. A child that is None is left out, and `_` in a name means `-`."""
+    name, *classes = selector.split(".")
+    element = Element(name, {"class": " ".join(classes).strip()} if any(classes) else {})
+    for key, value in attributes.items():
+        element.set(key.replace("_", "-"), value if isinstance(value, str) else _short(value))
+    for child in children:
+        if isinstance(child, Element):
+            element.append(child)
+        elif child and len(element):
+            element[-1].tail = (element[-1].tail or "") + printable(child)
+        elif child:
+            element.text = (element.text or "") + printable(child)
+    return element
+
+
+def section(title: str, *children: Child, key: Iterable[Child] = ()) -> Element:
+    """`key` explains the section's symbols, beside its title."""
+    return tag("section", tag("header", tag("h2", title), tag("p.key", *key)), *children)
+
+
+def entry(symbol: str, meaning: str, glyph: str = "") -> Element:
+    """One entry of a key."""
+    return tag("span", tag(symbol, glyph), f" {meaning}")
+
+
+def facts(selector: str, pairs: Iterable[tuple[str, Child]]) -> Element:
+    return tag(selector, *(tag("div", tag("dt", name), tag("dd", said)) for name, said in pairs))
+
+
+def _short(number: float) -> str:
+    return f"{round(number, 1):g}"

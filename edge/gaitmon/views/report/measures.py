@@ -1,0 +1,78 @@
+"""The table of measures, and what each one means."""
+
+from xml.etree.ElementTree import Element
+
+from gaitmon.views.comparison import Row, compare, controls_words
+from gaitmon.views.report.markup import entry, facts, section, tag
+from gaitmon.views.report.study import Study
+
+# For the measures whose names do not say it.
+_MEANINGS = {
+    "swing_pct": "the part of a stride with that foot in the air",
+    "double_support_pct": "the part with both feet on the ground",
+    "stride_cv_pct": "coefficient of variation of stride time",
+    "swing_cv_pct": "the same of swing time",
+    "symmetry_index_pct": "the two swing times' difference over their mean; 0 is even",
+    "phase_coordination_pct": "how unevenly the feet alternate; lower is more even",
+    "cop_length_pct": "the centre of pressure's travel, as a share of the heel-to-toe span",
+    "cop_width_pct": "its travel across the sole, as a share of the same span",
+}
+FEET_KEY = (("b.left", "left", "●"), ("b.right", "right", "□"))
+
+
+def _rows(study: Study) -> list[Row]:
+    rows = compare(study.summary.measures, study.reference)
+    return rows if any(row.value is not None for row in rows) else []
+
+
+def measures_section(study: Study) -> Element:
+    rows, title = _rows(study), "Steady walking"
+    if not rows:
+        return section(title, tag("p.faint", "There was no steady walking to measure."))
+    head = tag(
+        "tr",
+        tag("th", f"Over {study.summary.steady_strides:,} strides"),
+        tag("th.number", "Both"),
+        tag("th"),
+        tag("th.number.left", "Left"),
+        tag("th.number.right", "Right"),
+        tag("th.against", "Against controls" if study.reference else "", colspan=3),
+    )
+    table = tag("table.measures", tag("thead", head), tag("tbody", *map(_row, rows)))
+    if study.reference is None:
+        return section(title, table)
+    key = [
+        entry("b", "both", "❙"),
+        *(entry(*e) for e in FEET_KEY),
+        entry("i.swatch.band", "controls"),
+    ]
+    note = (
+        f"Controls: {controls_words(study.reference)}, both feet averaged. "
+        "One healthy person in ten lies outside any one range."
+    )
+    return section(title, table, tag("p.note", note), key=key)
+
+
+def _row(row: Row) -> Element:
+    places = {"i.both": row.value, "i.left": row.left, "i.right": row.right}
+    markers = (
+        tag(selector, style=f"left:{position:.1%}")
+        for selector, value in places.items()
+        if (position := row.position(value)) is not None
+    )
+    sides = zip(row.sides, (row.left, row.right), strict=True)
+    return tag(
+        f"tr.{row.place}",
+        tag("th", row.name),
+        tag("td.number.value", row.number(row.value)),
+        tag("td.unit", row.term.unit),
+        *(tag(f"td.number.side.{row.place_of(value)}", text) for text, value in sides),
+        tag("td.scale", tag("div.gauge", *markers) if row.usual else None),
+        tag("td.usual", row.usual_words),
+        tag("td.place", row.place),
+    )
+
+
+def meanings(study: Study) -> Element:
+    known = [row for row in _rows(study) if row.key in _MEANINGS]
+    return facts("dl.meanings", ((f"{row.name}: ", f"{_MEANINGS[row.key]}. ") for row in known))

@@ -1,0 +1,95 @@
+"""How good the signal was, and what was left out of the measures."""
+
+from collections import Counter
+from collections.abc import Iterator
+from itertools import groupby, pairwise
+from xml.etree.ElementTree import Element
+
+import numpy as np
+
+from gaitmon.records import Summary
+from gaitmon.views import words
+from gaitmon.views.report.chart import PAGE_WIDTH, Chart, drawing, time_ticks
+from gaitmon.views.report.markup import entry, facts, section, tag
+from gaitmon.views.report.study import Study
+
+_LEFT_OUT = {
+    "start": "setting off",
+    "stop": "stopping",
+    "turn": "turning or stumbling",
+    "incomplete": "with a foot's contact missing",
+}
+# Each state has a height of its own, so that the strip reads in black and white too.
+_HEIGHTS = {"walking": 10, "standing": 4, "waiting": 1, "sensor_fault": 18, "link_lost": 18}
+# Round figures, not clinical limits.
+_FEW_STRIDES = 20
+_MUCH_LOST = 0.01
+
+
+def cautions(study: Study) -> Iterator[str]:
+    """What a reader has to know before any figure."""
+    summary, state = study.summary, study.stored.state if study.stored else "complete"
+    if state == "interrupted":
+        yield "The recording was interrupted. This is the part that was saved."
+    elif state == "recording":
+        yield "The walk is still being recorded. This is the part so far."
+    if summary.faults:
+        spent = words.clock(summary.state_s.get("sensor_fault", 0))
+        yield f"A sensor was faulty for {spent} of {words.clock(summary.t)}; see Signal quality."
+    if _lost_share(summary) > _MUCH_LOST:
+        yield f"{_lost_share(summary):.0%} of the samples were lost."
+    if 0 < summary.steady_strides < _FEW_STRIDES:
+        yield f"The measures are rough: they rest on fewer than {_FEW_STRIDES} steady strides."
+
+
+def quality_section(study: Study) -> Element:
+    summary = study.summary
+    changes: list[tuple[float, str]] = [
+        (0.0, "waiting"),
+        *((status.t, status.state) for status in study.statuses),
+    ]
+    spent_s: Counter[str] = Counter()
+    for (start_s, state), (stop_s, _) in pairwise([*changes, (summary.t, "")]):
+        spent_s.update({state: stop_s - start_s})
+    key = [
+        entry(f"i.swatch.{state}", f"{name.lower()} {words.clock(round(spent_s[state]))}")
+        for state, name in words.STATE_WORDS.items()
+        if state in spent_s
+    ]
+    causes = ", ".join(
+        f"{n:,} {_LEFT_OUT.get(why, why)}" for why, n in summary.left_out.items() if n
+    )
+    unused = summary.strides - summary.steady_strides
+    lost = f"{summary.samples_lost:,} lost ({_lost_share(summary):.2%})"
+    rows = [
+        ("Samples", f"{summary.samples:,} read, {lost if summary.samples_lost else 'none lost'}"),
+        ("Strides", f"{summary.strides:,} found, {summary.steady_strides:,} of them steady"),
+        ("Left out", f"{unused:,}: {causes}" if causes else "None"),
+        *(("Sensor fault", words.sentence(fault)) for fault in summary.faults or ["none found"]),
+    ]
+    return section("Signal quality", _strip(changes, summary.t), facts("dl.quality", rows), key=key)
+
+
+def _lost_share(summary: Summary) -> float:
+    return summary.samples_lost / (summary.samples + summary.samples_lost or 1)
+
+
+def _strip(changes: list[tuple[float, str]], duration_s: float) -> Element:
+    """The state along the walk, on the stride charts' time axis."""
+    svg = drawing(PAGE_WIDTH, 34, "The state along the walk")
+    width = PAGE_WIDTH - Chart.LEFT - Chart.RIGHT
+    scale = width / (duration_s or 1)
+    starts = np.array([t for t, _ in changes]) * scale
+    states = [changes[n - 1][1] for n in np.searchsorted(starts, np.arange(width) + 0.5)]
+    # Trouble shows however brief it was.
+    for start, (_, state) in zip(starts, changes, strict=True):
+        if state in ("sensor_fault", "link_lost"):
+            states[min(int(start), width - 1)] = state
+    x = Chart.LEFT
+    for state, run in groupby(states):
+        wide, tall = len(list(run)), _HEIGHTS[state]
+        svg.append(tag(f"rect.{state}", x=x, y=19 - tall, width=wide, height=tall))
+        x += wide
+    for t, text in time_ticks(duration_s):
+        svg.append(tag("text.middle", text, x=Chart.LEFT + t * scale, y=31))
+    return svg

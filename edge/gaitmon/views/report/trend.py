@@ -1,0 +1,119 @@
+"""The wearer's measures over earlier walks, with each change judged against the measure's noise."""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+from xml.etree.ElementTree import Element
+
+from gaitmon.records import Measures
+from gaitmon.store.history import StoredWalk
+from gaitmon.views.comparison import Row, compare
+from gaitmon.views.report.chart import PAGE_WIDTH, Chart, round_ticks
+from gaitmon.views.report.markup import entry, section, tag
+from gaitmon.views.report.study import Study
+
+TRENDED = (
+    "cadence_spm",
+    "double_support_pct",
+    "stride_cv_pct",
+    "swing_cv_pct",
+    "symmetry_index_pct",
+    "phase_coordination_pct",
+)
+MOST_WALKS = 12
+FEWEST_STRIDES = 20
+_DIAMOND = "m0-4.5l4.5 4.5l-4.5 4.5l-4.5-4.5z"
+_TITLE = "Trend"
+
+
+@dataclass(frozen=True)
+class _Visit:
+    label: str
+    measures: Measures
+    strides: int
+
+
+def noise(study: Study, key: str, strides: tuple[int, int]) -> float:
+    """The change that chance explains, between two walks of so many steady strides.
+
+    An uneven walker's measures wander more than the controls' do, so the larger of the two counts.
+    """
+    own = math.hypot(*(study.steady.margin(key, count) for count in strides))
+    return max(own, study.reference.noise.get(key, 0.0) if study.reference else 0.0)
+
+
+def trend_section(study: Study) -> Element | None:
+    if study.wearer is None:
+        return None
+    usable = [walk for walk in study.earlier if _comparable(walk, study)]
+    unused = len(study.earlier) - len(usable)
+    aside = (
+        f" Not compared: {unused} with another insole, a sensor fault, "
+        f"or under {FEWEST_STRIDES} steady strides."
+    ) * bool(unused)
+    if study.summary.steady_strides < FEWEST_STRIDES:
+        return section(_TITLE, tag("p.faint", "This walk has too few steady strides to compare."))
+    if not usable:
+        return section(_TITLE, tag("p.faint", f"There is no earlier walk to compare with.{aside}"))
+    shown = usable[1 - MOST_WALKS :]
+    visits = [_Visit(_date(walk), walk.measures, _steady_strides(walk)) for walk in shown]
+    visits.append(_Visit("this walk", study.summary.measures, study.summary.steady_strides))
+    rows = compare(study.summary.measures, study.reference, TRENDED)
+    figures = (_figure(study, row, visits) for row in rows if row.value is not None)
+    note = (
+        f"This walk and {len(shown)} of {len(study.earlier)} before it, in order; changes are "
+        f"since walk {shown[-1].id}, {_date(shown[-1])}.{aside} Noise is how far a measure wanders "
+        "within one walk, this wearer's or the controls', whichever is more. From day to day it "
+        "may wander further."
+    )
+    key = [entry("b.outside", "change larger than the noise", "◆")]
+    key += [entry("i.swatch.band", "controls")] if study.reference else []
+    return section(_TITLE, tag("div.trends", *figures), tag("p.note", note), key=key)
+
+
+def _comparable(walk: StoredWalk, study: Study) -> bool:
+    ours, theirs = study.insole, walk.insole
+    alike = (ours.kind, ours.feet, ours.synthetic) == (theirs.kind, theirs.feet, theirs.synthetic)
+    faulty = walk.summary is not None and walk.summary.faults
+    return alike and not faulty and _steady_strides(walk) >= FEWEST_STRIDES
+
+
+def _steady_strides(walk: StoredWalk) -> int:
+    """An interrupted walk has not counted them."""
+    return walk.summary.steady_strides if walk.summary else walk.stride_count
+
+
+def _date(walk: StoredWalk) -> str:
+    day = walk.started.astimezone()
+    return f"{day.day} {day:%b %Y}"
+
+
+def _figure(study: Study, row: Row, visits: list[_Visit]) -> Element:
+    # As printed, so that a reader's own subtraction gives the change that is stated.
+    points = [
+        (number, float(row.number(value)))
+        for number, visit in enumerate(visits)
+        if (value := visit.measures.get(row.key)) is not None
+    ]
+    ends = [*(value for _, value in points), *(row.usual or ())]
+    title, last = f"{row.name}, {row.term.unit}", len(visits) - 1
+    ticks = round_ticks(min(ends), max(ends), most=4)
+    chart = Chart((PAGE_WIDTH / 3, 72), (-0.04 * last, 1.04 * last), ticks, title)
+    chart.band(row.usual)
+    chart.label([(-0.04 * last, visits[0].label)], "start")
+    chart.label([(1.04 * last, visits[-1].label)], "end")
+    chart.line("path.course", points)
+    said, beyond = "No earlier value", False
+    for (before, old), (after, new) in pairwise(points):
+        limit = row.number(noise(study, row.key, (visits[before].strides, visits[after].strides)))
+        change = row.number(abs(new - old))
+        if beyond := float(change) > float(limit):
+            chart.line("path.course.outside", [(before, old), (after, new)])
+            chart.marks("path.changed", [(after, new)], _DIAMOND)
+        said = f"{'Up' if new > old else 'Down'} {change}" if new != old else "No change"
+        said = (
+            f"◆ {said}, beyond noise of {limit}" if beyond else f"{said}, within noise of {limit}"
+        )
+    chart.marks("path.visits", points, "h0")
+    caption = tag("figcaption", title, tag("b", row.number(row.value)))
+    return tag("figure", caption, chart.svg, tag("p.change" + ".outside" * beyond, said))

@@ -1,0 +1,81 @@
+"""The verdict, with its reasons and its limits."""
+
+from collections.abc import Iterator
+from xml.etree.ElementTree import Element
+
+from gaitmon.classify.manifest import Task
+from gaitmon.gait.glossary import label_words
+from gaitmon.views import words
+from gaitmon.views.report.markup import section, tag
+from gaitmon.views.report.study import Study
+
+
+def verdict_card(study: Study) -> Element:
+    """The same markup as the live page's, so that one style sheet serves both."""
+    screen = words.summary_screen(study.summary)
+    chances = (
+        tag(
+            "tr",
+            tag("th", name),
+            tag("td", tag("div.bar", tag("i", style=f"width:{share:.1%}"))),
+            tag("td.number", words.chance(share)),
+        )
+        for name, share in screen.chances
+    )
+    marks = (tag("p", tag("b", mark), words.MARK_MEANINGS[mark]) for mark in screen.marks)
+    return tag(
+        f"section.verdict.{screen.tone}",
+        tag(
+            "div",
+            tag("p.lead", screen.lead),
+            tag("h2.headline", screen.headline),
+            tag("p.detail", screen.detail),
+            tag("p.faint", screen.track_record),
+        ),
+        tag("table.chances", *chances),
+        tag("ul.reasons", *(tag("li", reason) for reason in screen.reasons)),
+        tag("div.marks", *marks),
+    )
+
+
+def limits_section(study: Study) -> Element | None:
+    if not study.summary.verdicts:
+        return None
+    return section(
+        "Limits of the verdict", tag("ul.limits", *(tag("li", s) for s in _limits(study)))
+    )
+
+
+def _limits(study: Study) -> Iterator[str]:
+    verdict = next(iter(study.summary.verdicts.values()))
+    yield (
+        f"{words.DISCLAIMER} Age, pain, injury, footwear and medication also change how a person "
+        "walks, and the model knows of none of them."
+    )
+    if study.manifest is None:
+        yield (
+            f"The model that gave it, {verdict.model}, is not among this gaitmon's own, so its "
+            "accuracy cannot be given here, and the controls are those of the default model."
+        )
+    else:
+        yield " ".join(_accuracy(task, first=not n) for n, task in enumerate(study.manifest.tasks))
+    if verdict.outcome != "withheld":
+        yield (
+            f"Model {verdict.model} gave it at {words.clock(verdict.t)}, from {verdict.strides} "
+            "strides. Its reasons quote the measures as they stood then."
+        )
+    if study.stored and study.analysed_again and study.stored.verdicts:
+        said = words.stored_screen(study.stored).title
+        yield f"The walk was analysed again. At the time, {study.stored.model} said: {said}."
+
+
+def _accuracy(task: Task, first: bool) -> str:
+    *others, last = map(label_words, task.labels)
+    accuracy = task.accuracy
+    interval = " to ".join(f"{end:.0%}" for end in accuracy.interval)
+    groups = f"{', '.join(others)} and {last}"
+    knows = f"The model knows only {groups}" if first else f"For {task.name} it knows {groups}"
+    return (
+        f"{knows}: balanced accuracy {accuracy.balanced_accuracy:.0%} (95% interval {interval}) "
+        f"for {accuracy.people} people it had not met."
+    )
