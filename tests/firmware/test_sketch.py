@@ -1,0 +1,68 @@
+"""The reference sketch, compiled for an Uno and run under simavr with a walk on its ADC inputs."""
+
+import os
+import shutil
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from gaitmon.samples import Insole
+from gaitmon_sim.walker import Walker
+from insole_parts import decode, in_pieces, indices_of, of_type, records_of, share_found, values_of
+
+FOLDER = Path(__file__).parents[2] / "firmware_sim" / "arduino"
+# Not the firmware's rate, so that its timer and not the test decides when samples are taken.
+VOLTAGE_RATE_HZ = 1000
+WALK_S = 30
+
+
+@pytest.fixture(scope="module")
+def walk():
+    return Walker(rate_hz=VOLTAGE_RATE_HZ, right_stance_pct=66).walk(WALK_S)
+
+
+@pytest.fixture(scope="module")
+def sent(walk, tmp_path_factory):
+    folders = ("/usr/include/simavr", "/usr/share/arduino/hardware/arduino/avr")
+    if not (shutil.which("avr-g++") and all(Path(folder).is_dir() for folder in folders)):
+        missing = pytest.fail if os.environ.get("CI") else pytest.skip
+        missing("needs gcc-avr, avr-libc, arduino-core-avr, libsimavr-dev and libelf-dev")
+    build = tmp_path_factory.mktemp("firmware")
+    targets = [build / "insole.hex", build / "bench"]
+    subprocess.run(["make", "-s", "-C", FOLDER, f"BUILD={build}", *targets], check=True)
+    millivolts = np.ceil(walk.values * 5000 / 1023).astype(int)
+    subprocess.run(
+        [build / "bench", build / "insole.elf", str(VOLTAGE_RATE_HZ), build / "sent.bin"],
+        input="\n".join(f"{left} {right}" for left, right in millivolts).encode(),
+        check=True,
+    )
+    return (build / "sent.bin").read_bytes()
+
+
+def test_it_announces_itself_and_samples_at_300_hz_without_loss(sent):
+    events = decode(in_pieces(sent, 64, WALK_S))
+    assert events[0] == Insole("fsr", 300.0)
+    indices = indices_of(events)
+    assert np.array_equal(indices, np.arange(len(indices)))
+    assert 0 <= 300 * WALK_S - len(indices) <= 12
+
+
+def test_its_samples_are_the_voltages_on_its_pins(sent, walk):
+    values = values_of(decode([(0, sent)]))
+    rows = (np.arange(len(values)) + 1) * VOLTAGE_RATE_HZ // 300
+    assert np.percentile(np.abs(values - walk.values[rows]), 90) < 10
+
+
+def test_the_monitor_finds_the_contacts_in_what_it_sends(sent, walk):
+    records = records_of(decode(in_pieces(sent, 64, WALK_S)))
+    truth = [contact for contact in walk.contacts if contact.t < WALK_S - 0.2]
+    assert share_found(truth, records, within_s=0.015, after_s=5) == 1
+    assert len(of_type(records, "contact")) <= len(walk.contacts)
+
+
+def test_a_reader_that_joins_late_is_told_the_insole_again(sent):
+    events = decode([(0, sent[1001:2500])])
+    assert events[0] == Insole("fsr", 300.0)
+    assert len(values_of(events)) > 150
