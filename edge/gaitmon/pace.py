@@ -1,7 +1,7 @@
-"""The sample rate of rows of text, from their time or count column."""
+"""The sample rate, from a time or count column or from when the samples arrive."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -62,6 +62,15 @@ def round_rate(rate_hz: float, error: float) -> float:
         if abs(rounded - rate_hz) <= error * rate_hz:
             return float(rounded)
     return round(rate_hz, 3)
+
+
+def arrival_rate_hz(counts: Mapping[float, int]) -> float | None:
+    """From how many samples had come by each time: the median slope, which a late read leaves."""
+    times_s, totals = np.array(list(counts)), np.array(list(counts.values()))
+    half = len(times_s) // 2
+    if half < 3:
+        return None
+    return float(np.median((totals[half:] - totals[:-half]) / (times_s[half:] - times_s[:-half])))
 
 
 def _time_pace(column: int, name: str, stamps: Rows, given_hz: float | None) -> Pace | None:

@@ -43,15 +43,22 @@ def labels_of(shape: Shape) -> list[str]:
 
 
 def names_above(lines: Sequence[str], width: int) -> list[str] | None:
-    """Column names from the last of these lines that names a foot, as a header does."""
+    """Column names from the last of these lines that is a header, and not a boot message."""
     for line in reversed(lines):
         line = re.sub(r"\s+(?=[(\[])", "", line.strip().lstrip("#%/ "))
         splits = [re.split(gap, line) for gap in (r"\s*[,;|\t]\s*", r"\s{2,}", r"\s+")]
         for names in splits:
-            if len(names) == width and any(role_of(name) in FEET for name in names):
+            if len(names) == width and _is_header(names):
                 return names
-        if sum(role_of(name) in FEET for name in splits[0]) > 1:
+        if len(splits[0]) > 1 and _is_header(splits[0]):
             raise GaitmonError(
                 f"the header {line!r:.80} does not fit rows of {width} values; {COLUMNS_HINT}"
             )
     return None
+
+
+def _is_header(names: list[str]) -> bool:
+    if not all(re.fullmatch(r"[^\x00-\x1f\ufffd]*", n) and n.count(" ") < 2 for n in names):
+        return False
+    roles = [role_of(name) for name in names]
+    return sum(role in FEET for role in roles) >= (1 if all(roles) else 2)

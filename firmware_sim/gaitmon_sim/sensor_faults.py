@@ -11,6 +11,8 @@ _KINDS = ("dead", "railed", "intermittent", "drift", "hum", "glitch")
 # A little off 50 Hz, as mains is. Exactly 50 would vanish when sampled at 100 Hz.
 _MAINS_HZ = 49.95
 _MINUTE_S = 60
+# Only every third sample may glitch, so that no two run together into a longer fault.
+_GLITCH_EVERY = 3
 
 
 def spoil_sensors(
@@ -25,7 +27,8 @@ def spoil_sensors(
         if low is None or span is None:
             low, span = block.values.min(axis=0), np.ptp(block.values, axis=0)
         values = block.values.copy()
-        t = np.arange(block.start, block.stop)[:, None] / insole.rate_hz
+        indices = np.arange(block.start, block.stop)[:, None]
+        t = indices / insole.rate_hz
         for fault in faults:
             since_s = t - fault.at_s
             on_foot = np.isin(insole.feet, fault.feet)
@@ -43,6 +46,7 @@ def spoil_sensors(
                 case "hum":
                     values += acting * fault.size * span * np.sin(2 * np.pi * _MAINS_HZ * t)
                 case "glitch":
-                    hit = rng.random(t.shape) < fault.size / insole.rate_hz
+                    hit = rng.random(t.shape) < _GLITCH_EVERY * fault.size / insole.rate_hz
+                    hit &= indices % _GLITCH_EVERY == 0
                     values = np.where(acting & hit, low - span / 2, values)
         yield Block(block.start, values)

@@ -1,7 +1,7 @@
 """Lines of text to runs of samples. No I/O: bytes and their time of arrival go in."""
 
 import re
-from collections import Counter, deque
+from collections import Counter
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -10,7 +10,7 @@ import numpy as np
 from gaitmon.errors import GaitmonError
 from gaitmon.layout import InputOptions, Rows, find_layout
 from gaitmon.notation import Notation
-from gaitmon.pace import find_pace, round_rate
+from gaitmon.pace import arrival_rate_hz, find_pace, round_rate
 from gaitmon.printed import (
     MAX_LINE_CHARS,
     Shape,
@@ -26,9 +26,11 @@ from gaitmon.timeline import Run, Timeline
 _LEARN_S = 1.0
 _LEARN_LINES = (20, 1000)  # Never fewer than the first; the second is enough however fast it came.
 # Arrival times are blurred by about 20 ms, so this long gives the rate to about 0.3%.
-MEASURE_S = 3.0
+_MEASURE_S = 3.0
 _MEASURE_ERROR = 0.005
-_KEPT_LINES = 20_000
+# What is held while learning. 115200 baud takes 20 s to bring this much.
+_KEPT_BYTES = 1 << 18
+_HEADER_LINES = 4
 # Without a counter, only a silence shows that lines were lost. Shorter ones are USB's and radio's.
 _SILENCE_S = 0.25
 # This many lines in a row of some other form mean that the sketch has been changed.
@@ -58,7 +60,10 @@ class LineDecoder:
         self._options = options
         self._rest = b""
         self._form: _Form | None = None
-        self._early: deque[_Line] = deque(maxlen=_KEPT_LINES)
+        self._early: list[_Line] = []
+        self._shapes: Counter[Shape] = Counter()
+        self._early_bytes = 0
+        self._doubtful = False
         self._strange = 0
         self._heard_s = self._silent_s = 0.0
         self._mid_line = self._reopened = False
@@ -69,54 +74,81 @@ class LineDecoder:
         self._rest = rest[: MAX_LINE_CHARS + 1]
         texts = [line.decode(errors="replace") for line in whole if 0 < len(line) <= MAX_LINE_CHARS]
         lines = [_Line(now_s, text, *split_printed(text)) for text in texts]
-        if self._form is None:
-            self._early += lines
-            return self._learn(final=False) if lines else []
-        return [*self._runs(lines, self._form, now_s)]
+        if self._form is not None:
+            return [*self._runs(lines, self._form, now_s)]
+        self._early += lines
+        self._shapes.update(line.shape for line in lines if line.values)
+        self._early_bytes += len(data)
+        events = self._learn(now_s)
+        if self._early_bytes > _KEPT_BYTES:
+            self._forget_early()
+        return events
 
     def close_link(self) -> list[Insole | Run]:
         """Give up what is held. Whatever comes next begins anywhere in a line."""
         self._rest = b""
-        events = self._learn(final=True) if self._form is None and self._early else []
-        self._early.clear()
+        events = self._learn(self._early[-1].arrived_s, final=True) if self._early else []
+        self._forget_early()
         self._mid_line = self._reopened = self._form is not None
         return events
 
-    def _learn(self, *, final: bool) -> list[Insole | Run]:
-        shapes = Counter(line.shape for line in self._early if line.values)
-        shape, count = shapes.most_common(1)[0] if shapes else ((), 0)
-        if count < _LEARN_LINES[0]:
+    def _learn(self, now_s: float, *, final: bool = False) -> list[Insole | Run]:
+        if not self._shapes:
             return []
-        early = list(self._early)
-        first = next(i for i, line in enumerate(early) if line.shape == shape)
-        above, early = early[:first], early[first:]
-        span_s = early[-1].arrived_s - early[0].arrived_s
-        if not (final or span_s >= _LEARN_S or count >= _LEARN_LINES[1]):
+        ((shape, count),) = self._shapes.most_common(1)
+        # Noise, as from another baud rate, repeats a form now and then by chance.
+        if count < max(_LEARN_LINES[0], len(self._early) / 4):
             return []
-        if count < len(early) / 4:
-            return []  # Noise, as from another baud rate, repeats a form now and then by chance.
-        usual_shape([line.shape for line in early if line.values])
-        samples = [line for line in early if line.shape == shape]
-        if _is_cut_off(samples):
-            samples, early = samples[1:], early[1:]
-        rows = _rows([line.values for line in samples])
-        names = labels_of(shape)
-        if not any(names) and not self._options.by_order:
-            names = names_above([line.text for line in above[-4:]], len(names)) or names
-        layout = find_layout(names, rows, self._options)
-        pace = find_pace(layout, names, rows, self._options)
-        rate_hz = pace.rate_hz if pace else self._options.rate_hz
-        if rate_hz is None:
-            if not (final or span_s >= MEASURE_S or len(self._early) == _KEPT_LINES):
-                return []
-            rate_hz = _arrival_rate_hz(early)
-        insole = layout.insole(rate_hz, self._options)
-        length = sum(len(line.text) for line in samples) / len(samples)
-        timeline = Timeline(layout, pace, rate_hz)
-        self._form = _Form(shape, length, timeline, rate_hz, stamped=pace is not None)
-        self._early.clear()
+        first = next(i for i, line in enumerate(self._early) if line.shape == shape)
+        span_s = now_s - self._early[first].arrived_s
+        ripe = final or span_s >= _MEASURE_S or self._early_bytes > _KEPT_BYTES
+        if not ripe and (self._doubtful or (span_s < _LEARN_S and count < _LEARN_LINES[1])):
+            return []
+        above, early = self._early[max(0, first - _HEADER_LINES) : first], self._early[first:]
+        if _is_cut_off([line for line in early if line.shape == shape]):
+            early = early[1:]
+        try:
+            found = self._find_form(shape, above, early, ripe)
+        except GaitmonError:
+            if ripe:
+                self._forget_early()
+                raise
+            found = None
+        self._doubtful = found is None
+        if found is None:
+            return []
+        insole, self._form = found
+        self._forget_early()
         self._heard_s = self._silent_s = early[-1].arrived_s
         return [insole, *_restarted(self._runs(early, self._form, self._heard_s))]
+
+    def _forget_early(self) -> None:
+        self._early, self._shapes, self._early_bytes, self._doubtful = [], Counter(), 0, False
+
+    def _find_form(
+        self, shape: Shape, above: list[_Line], early: list[_Line], ripe: bool
+    ) -> tuple[Insole, _Form] | None:
+        """None if a longer look is needed, unless the lines are `ripe`."""
+        options = self._options
+        usual_shape([line.shape for line in early if line.values])
+        samples = [line for line in early if line.shape == shape]
+        rows = _rows([line.values for line in samples])
+        names = labels_of(shape)
+        if not any(names) and not options.by_order:
+            names = names_above([line.text for line in above], len(names)) or names
+        layout = find_layout(names, rows, options)
+        # For a second, a sensor under growing load can look like a clock.
+        guessed_clock = layout.time is not None and not (options.by_order or names[layout.time])
+        if guessed_clock and len(set(layout.feet)) == 1 and not ripe:
+            return None
+        pace = find_pace(layout, names, rows, options)
+        rate_hz = pace.rate_hz if pace else options.rate_hz
+        if rate_hz is None and not ripe:
+            return None
+        rate_hz = rate_hz or _measured_rate_hz(early)
+        length = sum(len(line.text) for line in samples) / len(samples)
+        form = _Form(shape, length, Timeline(layout, pace, rate_hz), rate_hz, pace is not None)
+        return layout.insole(rate_hz, options), form
 
     def _runs(self, lines: list[_Line], form: _Form, now_s: float) -> list[Run]:
         if self._mid_line and lines:
@@ -167,16 +199,12 @@ def _is_cut_off(samples: list[_Line]) -> bool:
 
 def _samples_spoiled(text: str, form: _Form) -> int:
     """How many samples a line of the wrong form stands for: none, if it is a message."""
-    foreign = set(re.sub(r"[-+.\d\s]", "", text)) - set("".join(form.shape))
+    foreign = set(re.sub(r"[-+.\d\s]|nan|inf|ovf", "", text)) - set("".join(form.shape))
     return round(len(text) / form.length) if len(foreign) <= 2 else 0
 
 
-def _arrival_rate_hz(lines: list[_Line]) -> float:
-    """The median slope of lines against time, which one late read does not move."""
-    counts = {line.arrived_s: count for count, line in enumerate(lines)}
-    times_s, totals = np.array(list(counts)), np.array(list(counts.values()))
-    half = len(times_s) // 2
-    if half < 3:
+def _measured_rate_hz(lines: list[_Line]) -> float:
+    rate_hz = arrival_rate_hz({line.arrived_s: count for count, line in enumerate(lines)})
+    if rate_hz is None:
         raise GaitmonError("the lines came too briefly to measure their rate; give it with --rate")
-    slopes = (totals[half:] - totals[:-half]) / (times_s[half:] - times_s[:-half])
-    return round_rate(float(np.median(slopes)), _MEASURE_ERROR)
+    return round_rate(rate_hz, _MEASURE_ERROR)
