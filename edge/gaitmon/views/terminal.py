@@ -26,9 +26,10 @@ _TONES = {
     "fault": "red",
 }
 _FOOT_STYLES = ("cyan", "yellow")
+_DOTS = {"stance": "●", "swing": "○", "no signal": "×", "": ""}
 _EIGHTHS = np.array(list(" ▁▂▃▄▅▆▇█"))
 _COLUMN_S = 1 / 15
-_LABEL_WIDTH = 11
+_LABEL_WIDTH = 12
 _WIDEST = 100
 _GAUGE = 11
 # The verdict always takes this many lines, so that the table below it stays still.
@@ -93,14 +94,13 @@ class TerminalSink(Sink):
     def _feet(self, update: Update, columns: int, rows: int) -> list[Text]:
         """Each foot's load as a scrolling graph, beside its name and its phase."""
         lines = []
-        for side, (foot, loaded) in enumerate(zip(FEET, words.feet(update.snapshot), strict=True)):
+        for side, (foot, phase) in enumerate(zip(FEET, words.phases(update.snapshot), strict=True)):
             eighths = self._levels(side, update.snapshot.load_range.get(foot), columns) * rows * 8
-            dot = "×" if loaded is None else "●" if loaded else "○"
-            labels = [*[""] * (rows - 2), foot.title(), f"{dot} {words.foot_words(loaded)}"]
+            labels = [*[""] * (rows - 2), foot.title(), f"{_DOTS[phase]} {phase}"]
             style = _FOOT_STYLES[side]
             for row, label in enumerate(labels):
                 cells = np.clip(np.ceil(eighths) - 8 * (rows - 1 - row), 0, 8).astype(int)
-                graph = ("".join(_EIGHTHS[cells]), "dim" if loaded is None else style)
+                graph = ("".join(_EIGHTHS[cells]), "dim" if phase == "no signal" else style)
                 lines.append(Text.assemble((label.ljust(_LABEL_WIDTH), f"bold {style}"), graph))
         return lines
 
@@ -176,13 +176,13 @@ def _table(rows: list[Row], width: int) -> list[Text]:
         outside = row.place in ("below", "above")
         line = Text.assemble(
             f"{row.name:<24}",
-            (f"{row.number(row.value):>5}", "bold yellow" if outside else "bold"),
+            (f"{row.number(row.value):>5}", "bold magenta" if outside else "bold"),
             (f" {row.term.unit:<9}", "dim"),
             sides(*row.sides),
         )
         if row.usual:
             line.append("  ").append(_gauge(row, outside)).append(f" {row.usual_words:<9}", "dim")
-            line.append(f" {row.place}" if outside else "", "yellow")
+            line.append(f" {row.place}" if outside else "", "magenta")
         lines.append(line)
     return lines
 
@@ -194,5 +194,5 @@ def _gauge(row: Row, outside: bool) -> Text:
         at = round(position * (_GAUGE - 1))
         # Rounding must not carry a value that is outside the band into it.
         at = {"below": min(at, first - 1), "above": max(at, last + 1)}.get(row.place, at)
-        cells[at] = ("◆", "bold yellow") if outside else ("●", "bold")
+        cells[at] = ("◆", "bold magenta") if outside else ("●", "bold")
     return Text.assemble(*cells)

@@ -11,10 +11,11 @@ from gaitmon.store.history import StoredWalk
 
 # `quiet`: no verdict, and nothing wrong. `open`: the model will not say.
 Tone = Literal["quiet", "typical", "atypical", "open", "fault"]
+Phase = Literal["stance", "swing", "no signal", ""]
 
 DISCLAIMER = "A research tool, not a medical device. A resemblance is not a diagnosis."
 SYNTHETIC = "Synthetic"
-TRAINED_ON = "Trained on"
+TRAINED_ON = "Training data"
 MARK_MEANINGS = {
     SYNTHETIC: "this walk was generated, not recorded from a person",
     TRAINED_ON: "the model was trained on this recording, so the verdict is no test of it",
@@ -27,14 +28,16 @@ STATE_WORDS = {
     "link_lost": "Link lost",
 }
 _STATE_DETAILS = {
-    "waiting": "Start walking when ready",
+    "waiting": "Walk when ready",
     "standing": "Walk on to continue",
     "sensor_fault": "Check the insoles",
     "link_lost": "Check the cable",
 }
+_PHASES: dict[bool | None, Phase] = {True: "stance", False: "swing", None: "no signal"}
+_ONE_FOOT = "Verdicts need both feet"
 _ABSTENTIONS = {
-    "unsure": ("Unsure", "No group is a clear match"),
-    "unfamiliar": ("Unfamiliar walking", "Unlike the model's training walks"),
+    "unsure": ("Unsure", "No group clearly fits"),
+    "unfamiliar": ("Unfamiliar walking", "The model cannot say"),
     "withheld": ("No verdict", "Withheld"),
 }
 
@@ -93,7 +96,7 @@ def live_screen(snapshot: Snapshot, *, synthetic: bool = False, patient: bool = 
     elif verdicts:
         return _verdicts_screen(verdicts, synthetic)
     else:
-        screen = Screen("quiet", "Walking", "Measures only: a verdict needs both feet")
+        screen = Screen("quiet", "Walking", _ONE_FOOT)
     return replace(screen, earlier=_earlier(verdicts), marks=_marks(verdicts, synthetic))
 
 
@@ -112,7 +115,7 @@ def summary_screen(summary: Summary) -> Screen:
     elif not summary.strides:
         why = "No walking was found"
     elif summary.measures.get("stride_s") and None in _stride_times(summary.measures):
-        why = "Measures only: a verdict needs both feet"
+        why = _ONE_FOOT
     else:
         why = "Too few steady strides"
     return Screen("open", "No verdict", why, marks=_marks({}, summary.synthetic))
@@ -128,9 +131,10 @@ def stored_screen(walk: StoredWalk) -> Screen:
 def verdict_screen(verdict: Verdict) -> Screen:
     if verdict.outcome in _ABSTENTIONS:
         headline, detail = _ABSTENTIONS[verdict.outcome]
-        if verdict.outcome == "withheld":
-            return Screen("open", headline, sentence(verdict.reason) or detail)
-        return Screen("open", headline, detail, findings=verdict.findings)
+        # The reason's later sentences are the findings and the marks.
+        cause = verdict.reason.partition(". ")[0].rstrip(".")
+        further = () if verdict.outcome == "unsure" else (cause,)
+        return Screen("open", headline, detail, findings=verdict.findings, further=further)
     sure = "" if verdict.confidence is None else f"{chance(verdict.confidence)} sure"
     screen = Screen(
         "atypical",
@@ -206,15 +210,13 @@ def chance(probability: float) -> str:
     return ">99%" if probability > 0.99 else "<1%" if probability < 0.01 else f"{probability:.0%}"
 
 
-def feet(snapshot: Snapshot) -> tuple[bool | None, bool | None]:
-    """Whether the left and the right foot are on the ground. Without a link, nobody knows."""
+def phases(snapshot: Snapshot) -> tuple[Phase, Phase]:
+    """Of the left and the right foot. Before the first steps, nothing tells stance from swing."""
+    if snapshot.state == "waiting":
+        return "", ""
     if snapshot.state == "link_lost":
-        return None, None
-    return snapshot.loaded.get("left"), snapshot.loaded.get("right")
-
-
-def foot_words(loaded: bool | None) -> str:
-    return "no signal" if loaded is None else "stance" if loaded else "swing"
+        return "no signal", "no signal"
+    return _PHASES[snapshot.loaded.get("left")], _PHASES[snapshot.loaded.get("right")]
 
 
 def clock(t: float) -> str:

@@ -1,14 +1,20 @@
-"""Text and soles on a small image, in the one typeface that Pillow always has."""
+"""Text and soles on a small image, in typefaces that come with Pillow and luma."""
 
 import unicodedata
+from collections.abc import Iterable
 from functools import lru_cache
 
+from luma.core.legacy.font import LCD_FONT, proportional
 from PIL import Image, ImageDraw, ImageFont
 
 from gaitmon.samples import Foot
 from gaitmon.views import sole
+from gaitmon.views.words import Phase
 
 Ink = int | str
+# On a one-bit panel these two sizes are a dot-matrix typeface. An outline this small would make
+# a 5 look like a 6.
+DOTS, TALL_DOTS = 7, 14
 # Shapes are drawn this much larger and then shrunk, which smooths their edges.
 _OVERSAMPLING = 4
 
@@ -29,7 +35,10 @@ def _drawable(text: str) -> str:
 
 @lru_cache(maxsize=512)
 def _stencil(text: str, size: int, mode: str) -> Image.Image:
-    font, text = _font(size), _drawable(text)
+    text = _drawable(text)
+    if mode == "1" and size in (DOTS, TALL_DOTS):
+        return _dot_matrix(text, size // DOTS)
+    font = _font(size)
     # The typeface's own space is too narrow to see at small sizes.
     gap = max(3, round(size * 0.26))
     words = [(word, round(font.getlength(word, mode))) for word in text.split(" ")]
@@ -42,20 +51,28 @@ def _stencil(text: str, size: int, mode: str) -> Image.Image:
     return stencil
 
 
+def _dot_matrix(text: str, stretch: int) -> Image.Image:
+    """A glyph is a list of columns, each a byte with its top dot in the lowest bit."""
+    glyphs = proportional(LCD_FONT)
+    columns = b"".join(bytes(3) if c == " " else bytes(glyphs[ord(c)]) for c in text) or b"\0"
+    lying = Image.frombytes("1", (8, len(columns)), columns, "raw", "1;R")
+    return lying.transpose(Image.Transpose.TRANSPOSE).resize((len(columns), 8 * stretch))
+
+
 @lru_cache(maxsize=32)
-def _sole_stencil(foot: Foot, loaded: bool | None, height: int) -> Image.Image:
+def _sole_stencil(foot: Foot, phase: Phase, height: int) -> Image.Image:
     width = round(height * 0.42)
     wide, tall = width * _OVERSAMPLING, height * _OVERSAMPLING
     stencil = Image.new("L", (wide, tall))
     draw = ImageDraw.Draw(stencil)
     line = max(1, height // 26) * _OVERSAMPLING
-    if loaded is None:
+    if phase == "no signal":
         top, bottom = (tall - wide) // 2, (tall + wide) // 2
         draw.line((line, top + line, wide - line, bottom - line), 255, line + 1)
         draw.line((line, bottom - line, wide - line, top + line), 255, line + 1)
-    else:
+    elif phase:
         outline = [sole.on_page(point, foot, wide / 2, 0, tall) for point in sole.OUTLINE]
-        draw.polygon(outline, 255 if loaded else 0, 255, line + 1)
+        draw.polygon(outline, 255 if phase == "stance" else 0, 255, line + 1)
     return stencil.reduce(_OVERSAMPLING)
 
 
@@ -75,12 +92,12 @@ class Canvas:
         left = round(x - align * self.width(text, size))
         self.image.paste(ink, (left, round(y) - size), _stencil(text, size, self._stencil_mode))
 
-    def fit(self, text: str, room: float, largest: int, smallest: int) -> tuple[str, int]:
-        """The largest size at which the text fits; at the smallest, it is cut short."""
-        for size in range(largest, smallest - 1, -1):
+    def fit(self, text: str, room: float, sizes: Iterable[int]) -> tuple[str, int]:
+        """The first size at which the text fits; at the last, it is cut short."""
+        for size in sizes:
             if self.width(text, size) <= room:
                 return text, size
-        return self._shortened(text, smallest, room), smallest
+        return self._shortened(text, size, room), size
 
     def wrap(self, text: str, size: int, room: float, most_lines: int) -> list[str]:
         lines: list[str] = []
@@ -100,10 +117,8 @@ class Canvas:
             text = f"{kept}..."
         return text
 
-    def sole(
-        self, x: float, y: float, foot: Foot, loaded: bool | None, tall: int, ink: Ink
-    ) -> None:
+    def sole(self, x: float, y: float, foot: Foot, phase: Phase, tall: int, ink: Ink) -> None:
         """Filled in stance, hollow in swing, and a cross without a signal. `x` is its centre."""
-        stencil = _sole_stencil(foot, loaded, tall)
+        stencil = _sole_stencil(foot, phase, tall)
         stencil = stencil.convert(self._stencil_mode, dither=Image.Dither.NONE)
         self.image.paste(ink, (round(x - stencil.width / 2), round(y)), stencil)

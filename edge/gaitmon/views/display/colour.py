@@ -4,16 +4,17 @@ from PIL import Image
 
 from gaitmon.samples import FEET
 from gaitmon.views.display.canvas import Canvas
-from gaitmon.views.display.face import Face, Figure
+from gaitmon.views.display.face import Face
 from gaitmon.views.words import Screen, Tone
 
-_BACKGROUND, _INK, _FAINT, _TRACK, _OUTSIDE = "#000000", "#ffffff", "#aab4c0", "#3a4350", "#ffc45c"
+_BACKGROUND, _INK, _FAINT, _TRACK = "#000000", "#ffffff", "#aab4c0", "#4a5462"
+_OUTSIDE, _CAUTION = "#dfadff", "#ffc45c"
 _FOOT_INKS = ("#62b0ff", "#ff9d4d")
 # Each tone's card and accent.
 _TONES: dict[Tone, tuple[str, str]] = {
     "quiet": ("#1b212a", "#d5dde6"),
     "typical": ("#0c3328", "#5fe0ae"),
-    "atypical": ("#2c2150", "#cdb9ff"),
+    "atypical": ("#321c48", _OUTSIDE),
     "open": ("#302a14", "#f2d675"),
     "fault": ("#a31621", "#ffffff"),
 }
@@ -29,11 +30,17 @@ class _Painter:
         self._width, self._height = size
         self._scale = min(size) / 240
         self._top_line(face)
-        self._card(face.screen, self._px(27), self._height - self._px(66))
+        shows_feet = "stance" in face.feet or "swing" in face.feet
+        below = 106 if face.is_sparse else 66 if face.figures or face.notice or shows_feet else 3
+        self._card(face.screen, self._px(27), self._height - self._px(below))
         if face.notice_shows:
             self._notice(face.notice)
+        elif face.is_sparse:
+            self._large_figures(face)
         elif face.figures:
             self._bottom_line(face)
+        elif shows_feet:
+            self._feet(face, self._height - self._px(60))
 
     def _px(self, length: float) -> int:
         return round(length * self._scale)
@@ -44,7 +51,7 @@ class _Painter:
         right = self._width - px(4)
         for mark in reversed(face.screen.marks):
             left = right - canvas.width(mark, px(13)) - px(14)
-            canvas.draw.rounded_rectangle((left, px(4), right, px(22)), px(5), _OUTSIDE)
+            canvas.draw.rounded_rectangle((left, px(4), right, px(22)), px(5), _CAUTION)
             canvas.text(left + px(7), px(18), mark, px(13), _BACKGROUND)
             right = left - px(4)
 
@@ -58,7 +65,7 @@ class _Painter:
             y += px(16)
             canvas.text(left, y, screen.lead, px(15), _INK)
         y += px(33 if screen.lead else 38)
-        canvas.text(left, y, *canvas.fit(screen.headline, room, px(36), px(16)), accent)
+        canvas.text(left, y, *canvas.fit(screen.headline, room, range(px(36), px(15), -1)), accent)
         y += px(8)
         most_lines = (bottom - y - px(6)) // px(21)
         for line in canvas.wrap(screen.detail, px(17), room, most_lines):
@@ -86,26 +93,36 @@ class _Painter:
         canvas, px = self.canvas, self._px
         top = self._height - px(61)
         box = (px(3), top, self._width - px(3) - 1, self._height - px(3))
-        canvas.draw.rounded_rectangle(box, px(9), _OUTSIDE)
+        canvas.draw.rounded_rectangle(box, px(9), _CAUTION)
         for number, line in enumerate(canvas.wrap(notice, px(15), self._width - px(26), 3)):
             canvas.text(px(13), top + px(17 + 17 * number), line, px(15), _BACKGROUND)
 
-    def _bottom_line(self, face: Face) -> None:
+    def _feet(self, face: Face, top: int) -> None:
         canvas, px = self.canvas, self._px
         sides = zip((px(13), self._width - px(13)), FEET, face.feet, _FOOT_INKS, strict=True)
-        for x, foot, loaded, ink in sides:
-            canvas.sole(x, self._height - px(60), foot, loaded, px(42), ink)
-            canvas.text(x, self._height - px(4), foot[0].upper(), px(13), ink, align=0.5)
+        for x, foot, phase, ink in sides:
+            canvas.sole(x, top, foot, phase, px(42), ink)
+            canvas.text(x, top + px(56), foot[0].upper(), px(13), ink, align=0.5)
+
+    def _bottom_line(self, face: Face) -> None:
+        canvas, px = self.canvas, self._px
+        self._feet(face, self._height - px(60))
         cell = (self._width - px(48)) / len(face.figures)
         for number, figure in enumerate(face.figures):
-            self._figure(figure, px(24) + cell * (number + 0.5), cell, 36 - 10 * (cell < px(92)))
+            x, y = px(24) + cell * (number + 0.5), self._height - px(35)
+            ink = _OUTSIDE if figure.place in ("below", "above") else _INK
+            value, size = canvas.fit(figure.value, cell - px(6), range(px(26), px(11), -1))
+            canvas.text(x, y, value, size, ink, align=0.5)
+            canvas.text(x, y + px(16), figure.caption, px(13), _FAINT, align=0.5)
+            if ink == _OUTSIDE:
+                canvas.text(x, y + px(31), figure.place, px(13), ink, align=0.5)
 
-    def _figure(self, figure: Figure, x: float, room: float, largest: int) -> None:
+    def _large_figures(self, face: Face) -> None:
         canvas, px = self.canvas, self._px
-        outside = figure.place in ("below", "above")
-        value, size = canvas.fit(figure.value, room - px(6), px(largest), px(12))
-        y = self._height - px(35 if figure.place else 27)
-        canvas.text(x, y, value, size, _OUTSIDE if outside else _INK, align=0.5)
-        canvas.text(x, y + px(16), figure.caption, px(13), _FAINT, align=0.5)
-        if outside:
-            canvas.text(x, y + px(31), figure.place, px(13), _OUTSIDE, align=0.5)
+        self._feet(face, self._height - px(80))
+        cell = (self._width - px(48)) / len(face.figures)
+        for number, figure in enumerate(face.figures):
+            x, y = px(24) + cell * (number + 0.5), self._height - px(46)
+            value, size = canvas.fit(figure.value, cell - px(12), range(px(52), px(11), -1))
+            canvas.text(x, y, value, size, _INK, align=0.5)
+            canvas.text(x, y + px(24), figure.caption, px(17), _FAINT, align=0.5)

@@ -28,10 +28,16 @@ class Face:
     screen: words.Screen
     clock: str = ""
     """It ticks, so that a picture left behind by a power cut or a crash gives itself away."""
-    feet: tuple[bool | None, bool | None] = (None, None)
+    feet: tuple[words.Phase, words.Phase] = ("", "")
     figures: tuple[Figure, ...] = ()
+    """Left out while nothing is being measured, so that old numbers never pass for new."""
     notice: str = ""
     """Trouble elsewhere, such as a full disk."""
+
+    @property
+    def is_sparse(self) -> bool:
+        """A patient's face, whose two figures have room to be large."""
+        return len(self.figures) == 2
 
     @property
     def turn(self) -> int:
@@ -41,7 +47,7 @@ class Face:
     @property
     def notice_shows(self) -> bool:
         """The notice takes the figures' place every other turn."""
-        return bool(self.notice) and self.turn % 2 == 0
+        return bool(self.notice) and (self.turn % 2 == 0 or not self.figures)
 
 
 def face_of(update: Update, *, patient: bool) -> Face:
@@ -57,5 +63,7 @@ def face_of(update: Update, *, patient: bool) -> Face:
     ]
     if patient:
         figures = [Figure(str(snapshot.steps), "steps", "steps"), figures[0]]
+    if snapshot.state not in ("walking", "standing"):
+        figures = []
     notice = words.sentence(update.notices[0].partition(";")[0]) if update.notices else ""
-    return Face(screen, words.clock(snapshot.t), words.feet(snapshot), tuple(figures), notice)
+    return Face(screen, words.clock(snapshot.t), words.phases(snapshot), tuple(figures), notice)

@@ -3,92 +3,95 @@
 from PIL import Image
 
 from gaitmon.samples import FEET
-from gaitmon.views.display.canvas import Canvas
+from gaitmon.views.display.canvas import DOTS, TALL_DOTS, Canvas
 from gaitmon.views.display.face import Face
 from gaitmon.views.words import Screen
 
 _ON, _OFF = 255, 0
-# The smallest size at which the typeface's digits cannot be mistaken for one another.
-_SMALL = 10
-_SOLE_HEIGHT = 21
+_LINE = 9
+_HEADLINE_SIZES = (18, 17, 16, 15, TALL_DOTS)
+_HEADLINE_HEIGHT = 19
+_SOLE_HEIGHT = 22
 
 
 def draw_mono(face: Face, size: tuple[int, int]) -> Image.Image:
     canvas = Canvas("1", size, _OFF)
-    upright = size[1] > size[0]
-    _top_line(canvas, face, upright)
-    _message(canvas, face.screen, top=22 if upright else 10, lines=3 if upright else 1)
+    width, height = size
+    upright = height > width
+    notice_lines = 5 if upright else 2
+    shared = bool(face.figures) or face.notice_shows
+    # A fault's cause matters more than the clock.
+    top = 0 if face.screen.tone == "fault" else _top_line(canvas, face, upright)
+    _message(canvas, face.screen, top, height - shared * (52 if upright else 24))
     if face.notice_shows:
-        lines = 5 if upright else 2
-        top = size[1] - 10 * lines - 2
+        top = height - _LINE * notice_lines - 3
         canvas.draw.rectangle((0, top, *size), _ON)
-        for number, line in enumerate(canvas.wrap(face.notice, _SMALL, size[0] - 2, lines)):
-            canvas.text(1, top + 9 + 10 * number, line, _SMALL, _OFF)
+        for number, line in enumerate(canvas.wrap(face.notice, DOTS, width - 2, notice_lines), 1):
+            canvas.text(1, top + _LINE * number, line, DOTS, _OFF)
     elif face.figures:
         (_figures_in_a_column if upright else _figures_in_a_row)(canvas, face)
     return canvas.image
 
 
-def _top_line(canvas: Canvas, face: Face, upright: bool) -> None:
-    """The lead, and the marks or else the clock. Several marks take turns."""
+def _top_line(canvas: Canvas, face: Face, upright: bool) -> int:
+    """The lead, and in the corner the clock, which takes turns with the marks. Returns its foot."""
     width, screen = canvas.image.width, face.screen
-    canvas.text(0, 20 if upright else 8, screen.lead, _SMALL, _ON)
-    room = width - (0 if upright else canvas.width(screen.lead, _SMALL) + 2)
-    mark_width = 0
-    if screen.marks:
-        mark = screen.marks[face.turn % len(screen.marks)]
-        mark_width = canvas.width(mark, _SMALL) + 3
-        canvas.draw.rectangle((width - mark_width - 1, 0, width, 9), _ON)
-        canvas.text(width - 1, 8, mark, _SMALL, _OFF, align=1)
-        mark_width += 3
-    if canvas.width(face.clock, _SMALL) + mark_width <= room:
-        x, align = (width - mark_width, 1) if screen.lead else (0, 0)
-        canvas.text(x, 8, face.clock, _SMALL, _ON, align)
+    corners = (*screen.marks, face.clock)
+    corner = corners[face.turn % len(corners)]
+    marked = corner != face.clock
+    if marked:
+        corner = canvas.wrap(corner, DOTS, width - 2, 2)[0]
+        canvas.draw.rectangle((width - canvas.width(corner, DOTS) - 2, 0, width, 8), _ON)
+    canvas.text(width - marked, 8, corner, DOTS, _OFF if marked else _ON, align=1)
+    foot = _LINE + (_LINE + 1) * bool(upright and screen.lead)
+    canvas.text(0, foot - 1, screen.lead, DOTS, _ON)
+    return foot
 
 
-def _message(canvas: Canvas, screen: Screen, top: int, lines: int) -> None:
-    width = canvas.image.width
-    if screen.tone == "fault":
-        # Two lines for the cause matter more than the clock.
-        top -= 10
-        canvas.draw.rectangle((0, top, width, top + 18), _ON)
-        headline, size = canvas.fit(screen.headline, width - 2, 17, _SMALL)
-        canvas.text(width / 2, top + 15, headline, size, _OFF, align=0.5)
-        top, lines = top + 1, lines + 1
-    else:
-        headline, size = canvas.fit(screen.headline, width, 18, _SMALL)
-        canvas.text(0, top + 15, headline, size, _ON)
+def _message(canvas: Canvas, screen: Screen, top: int, bottom: int) -> None:
+    width, fault = canvas.image.width, screen.tone == "fault"
+    room, upright = width - 2 * fault, canvas.image.height > width
+    for line in canvas.wrap(screen.headline, TALL_DOTS, room, 1 + upright):
+        if fault:
+            canvas.draw.rectangle((0, top, width, top + _HEADLINE_HEIGHT - 1), _ON)
+        text, size = (line, TALL_DOTS) if upright else canvas.fit(line, room, _HEADLINE_SIZES)
+        canvas.text(fault * width / 2, top + 16, text, size, _OFF if fault else _ON, fault / 2)
+        top += _HEADLINE_HEIGHT - 3 * upright
+    top += fault * (1 + 3 * upright)
     detail = screen.detail
     if screen.right_for_new_people is not None:
         detail += f", right for {screen.right_for_new_people:.0%}"
-    wrapped = canvas.wrap(detail, _SMALL, width, lines)
-    for number, line in enumerate(wrapped):
-        canvas.text(0, top + 28 + 10 * number, line, _SMALL, _ON)
+    lines = canvas.wrap(detail, DOTS, width, (bottom - top) // _LINE)
+    for line in lines:
+        top += _LINE
+        canvas.text(0, top + 1, line, DOTS, _ON)
     if screen.progress is not None and screen.tone == "quiet":
-        beside = lines == 1
-        left = canvas.width(detail, _SMALL) + 4 if beside else 0
-        y = top + 21 + (0 if beside else 10 * len(wrapped))
+        left, y = (canvas.width(detail, DOTS) + 4, top - 6) if len(lines) == 1 else (0, top + 4)
         canvas.draw.rectangle((left, y, width - 1, y + 6), outline=_ON)
         canvas.draw.rectangle((left, y, left + screen.progress * (width - 1 - left), y + 6), _ON)
 
 
+def _feet(canvas: Canvas, face: Face, inset: float) -> None:
+    width, height = canvas.image.size
+    for x, foot, phase in zip((inset, width - inset), FEET, face.feet, strict=True):
+        canvas.sole(x, height - _SOLE_HEIGHT, foot, phase, _SOLE_HEIGHT, _ON)
+
+
 def _figures_in_a_row(canvas: Canvas, face: Face) -> None:
     width, height = canvas.image.size
-    for x, foot, loaded in zip((4.5, width - 4.5), FEET, face.feet, strict=True):
-        canvas.sole(x, height - _SOLE_HEIGHT, foot, loaded, _SOLE_HEIGHT, _ON)
-    cell = (width - 20) / len(face.figures)
+    _feet(canvas, face, 4.5)
+    cell = (width - 22) / len(face.figures)
     for number, figure in enumerate(face.figures):
-        x = 10 + cell * (number + 0.5)
-        canvas.text(x, height - 10, *canvas.fit(figure.value, cell - 2, 13, _SMALL), _ON, 0.5)
-        roomy = len(face.figures) < 3
-        canvas.text(x, height - 2, figure.caption if roomy else figure.short_caption, 9, _ON, 0.5)
+        x = 11 + cell * (number + 0.5)
+        canvas.text(x, height - 8, figure.value, TALL_DOTS, _ON, 0.5)
+        caption = figure.caption if face.is_sparse else figure.short_caption
+        canvas.text(x, height, caption, DOTS, _ON, 0.5)
 
 
 def _figures_in_a_column(canvas: Canvas, face: Face) -> None:
     width, height = canvas.image.size
-    for x, foot, loaded in zip((20, width - 20), FEET, face.feet, strict=True):
-        canvas.sole(x, height - _SOLE_HEIGHT, foot, loaded, _SOLE_HEIGHT, _ON)
+    _feet(canvas, face, 20)
     for number, figure in enumerate(face.figures):
-        y = height - 45 + 10 * number
-        canvas.text(0, y, figure.short_caption, _SMALL, _ON)
-        canvas.text(width, y, figure.value, _SMALL, _ON, align=1)
+        y = height - 43 + _LINE * number
+        canvas.text(0, y, figure.short_caption, DOTS, _ON)
+        canvas.text(width, y, figure.value, DOTS, _ON, align=1)

@@ -119,6 +119,7 @@ def open_panel(wiring: Wiring) -> Panel:
 
 class _LumaPanel:
     def __init__(self, wiring: Wiring) -> None:
+        from luma.core.framebuffer import diff_to_previous
         from luma.core.interface.serial import i2c, spi
 
         driver = DRIVERS[wiring.name]
@@ -145,12 +146,24 @@ class _LumaPanel:
                 self._bus.command(_NOP)
             width, height = wiring.size
             self._device = getattr(import_module(driver.module), wiring.name)(
-                self._bus, width=width, height=height, rotate=wiring.quarter_turns, gpio_LIGHT=light
+                self._bus,
+                width=width,
+                height=height,
+                rotate=wiring.quarter_turns,
+                gpio_LIGHT=light,
+                active_low=False,
             )
             on_failure.pop_all()
+        # luma sends the ST7789 every pixel each time: 170 kB for one foot that has lifted.
+        self._changes = diff_to_previous(num_segments=16) if wiring.name == "st7789" else None
 
     def display(self, image: Image.Image) -> None:
-        self._device.display(image)
+        if self._changes is None:
+            self._device.display(image)
+            return
+        for patch, box in self._changes.redraw(self._device.preprocess(image)):
+            self._device.set_window(*box)
+            self._device.data(list(patch.tobytes()))
 
     def cleanup(self) -> None:
         """Blank the panel, if it is still there, and let go of the bus."""

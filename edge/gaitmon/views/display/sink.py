@@ -62,5 +62,5 @@ class DisplaySink(Sink):
     def close(self) -> None:
         if self._panel and self._face:
             stopped = replace(words.STOPPED, marks=self._face.screen.marks)
-            self._show(replace(self._face, screen=stopped, feet=(None, None)))
+            self._show(Face(stopped, self._face.clock))
         self._let_go()

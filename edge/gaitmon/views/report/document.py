@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element, tostring
 from gaitmon.views import words
 from gaitmon.views.report.force import force_section
 from gaitmon.views.report.markup import facts, tag
-from gaitmon.views.report.measures import meanings, measures_section
+from gaitmon.views.report.measures import measures_section
 from gaitmon.views.report.quality import cautions, quality_section
 from gaitmon.views.report.series import series_section
 from gaitmon.views.report.study import Study
@@ -30,7 +30,7 @@ def render_report(study: Study) -> str:
         tag("link", rel="icon", href="data:,"),
         _style(title),
     )
-    credit = f" {study.manifest.training.credit}" if study.manifest else ""
+    credit = f" Training data: {study.manifest.training.credit}" if study.manifest else ""
     made = f"Made by gaitmon {version('gaitmon')} on {_moment(datetime.now())}."
     body = tag(
         "main",
@@ -43,7 +43,7 @@ def render_report(study: Study) -> str:
         series_section(study),
         force_section(study),
         quality_section(study),
-        tag("footer", meanings(study), tag("p", f"{words.DISCLAIMER} {made}{credit}")),
+        tag("footer", f"{words.DISCLAIMER} {made}{credit}"),
     )
     page = tag("html", head, tag("body", body), lang="en")
     return f"<!doctype html>\n{tostring(page, encoding='unicode', method='html')}\n"

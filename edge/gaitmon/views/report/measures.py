@@ -20,14 +20,9 @@ _MEANINGS = {
 FEET_KEY = (("b.left", "left", "●"), ("b.right", "right", "□"))
 
 
-def _rows(study: Study) -> list[Row]:
-    rows = compare(study.summary.measures, study.reference)
-    return rows if any(row.value is not None for row in rows) else []
-
-
 def measures_section(study: Study) -> Element:
-    rows, title = _rows(study), "Steady walking"
-    if not rows:
+    rows, title = compare(study.summary.measures, study.reference), "Steady walking"
+    if all(row.value is None for row in rows):
         return section(title, tag("p.faint", "There was no steady walking to measure."))
     head = tag(
         "tr",
@@ -40,7 +35,7 @@ def measures_section(study: Study) -> Element:
     )
     table = tag("table.measures", tag("thead", head), tag("tbody", *map(_row, rows)))
     if study.reference is None:
-        return section(title, table)
+        return section(title, table, _meanings(rows))
     key = [
         entry("b", "both", "❙"),
         *(entry(*e) for e in FEET_KEY),
@@ -50,7 +45,7 @@ def measures_section(study: Study) -> Element:
         f"Controls: {controls_words(study.reference)}, both feet averaged. "
         "One healthy person in ten lies outside any one range."
     )
-    return section(title, table, tag("p.note", note), key=key)
+    return section(title, table, tag("p.note", note), _meanings(rows), key=key)
 
 
 def _row(row: Row) -> Element:
@@ -73,6 +68,8 @@ def _row(row: Row) -> Element:
     )
 
 
-def meanings(study: Study) -> Element:
-    known = [row for row in _rows(study) if row.key in _MEANINGS]
-    return facts("dl.meanings", ((f"{row.name}: ", f"{_MEANINGS[row.key]}. ") for row in known))
+def _meanings(rows: list[Row]) -> Element:
+    known = [row for row in rows if row.key in _MEANINGS]
+    return facts(
+        "dl.meanings.note", ((f"{row.name}: ", f"{_MEANINGS[row.key]}. ") for row in known)
+    )

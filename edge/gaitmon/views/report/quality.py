@@ -62,9 +62,10 @@ def quality_section(study: Study) -> Element:
     unused = summary.strides - summary.steady_strides
     lost = f"{summary.samples_lost:,} lost ({_lost_share(summary):.2%})"
     rows = [
+        *([("Source", study.stored.source)] if study.stored else []),
         ("Samples", f"{summary.samples:,} read, {lost if summary.samples_lost else 'none lost'}"),
         ("Strides", f"{summary.strides:,} found, {summary.steady_strides:,} of them steady"),
-        ("Left out", f"{unused:,}: {causes}" if causes else "None"),
+        ("Left out", f"{unused:,} strides ({causes})" if causes else "None"),
         *(("Sensor fault", words.sentence(fault)) for fault in summary.faults or ["none found"]),
     ]
     return section("Signal quality", _strip(changes, summary.t), facts("dl.quality", rows), key=key)

@@ -28,7 +28,7 @@ def series_section(study: Study) -> Element | None:
     if len(study.strides) > MOST_STRIDES:
         key.append(tag("span", "median and 5th to 95th percentile of neighbouring steady strides"))
     else:
-        key.append(entry("b", "left out (at the edge if beyond it)", "×"))
+        key.append(entry("b", "not steady (at the edge if beyond it)", "×"))
     if study.reference:
         key.append(entry("i.swatch.band", "controls"))
     return section("Stride by stride", *(_figure(study, row, steady) for row in rows), key=key)
@@ -41,7 +41,9 @@ def _figure(study: Study, row: Row, steady: NDArray[np.bool_]) -> Element:
     fitted = values[steady] if steady.any() else values
     ends = [*fitted[np.isfinite(fitted)], *(row.usual or ())] or [0.0]
     title = f"{row.name}, {row.term.unit}"
-    chart = Chart((PAGE_WIDTH, 104), (0, study.summary.t), round_ticks(min(ends), max(ends)), title)
+    chart = Chart(
+        (PAGE_WIDTH, 112), (0, study.summary.t), round_ticks(min(ends), max(ends), most=7), title
+    )
     chart.band(row.usual)
     chart.label(time_ticks(study.summary.t))
     for foot, column in zip(FEET, values.T, strict=True):

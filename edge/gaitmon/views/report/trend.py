@@ -61,7 +61,7 @@ def trend_section(study: Study) -> Element | None:
     rows = compare(study.summary.measures, study.reference, TRENDED)
     figures = (_figure(study, row, visits) for row in rows if row.value is not None)
     note = (
-        f"This walk and {len(shown)} of {len(study.earlier)} before it, in order; changes are "
+        f"The wearer's last {len(visits)} walks, in order; each stated change is "
         f"since walk {shown[-1].id}, {_date(shown[-1])}.{aside} Noise is how far a measure wanders "
         "within one walk, this wearer's or the controls', whichever is more. From day to day it "
         "may wander further."

@@ -64,7 +64,7 @@ class _Frame:
             },
             "view": {
                 "kind": walk and walk.insole.kind,
-                "feet": [words.foot_words(loaded) for loaded in words.feet(snapshot)],
+                "feet": words.phases(snapshot),
                 "load_range": [snapshot.load_range.get(foot) for foot in FEET],
                 "usual_stride_s": next((row.usual for row in rows if row.key == "stride_s"), None),
             },

@@ -1,0 +1,117 @@
+"""An update for each thing that a view must be able to show, whatever the models' weights."""
+
+from dataclasses import replace
+from functools import cache
+
+from gaitmon.classify.bundle import find_bundle
+from gaitmon.classify.manifest import Reference
+from gaitmon.live.sink import LiveWalk, Update
+from gaitmon.monitor import Monitor
+from gaitmon.records import Verdict
+from gaitmon.samples import FEET, Block
+from gaitmon_sim.walker import Walker
+
+DISEASES = ("Parkinson", "Huntington", "ALS")
+CONTROLS = Reference(
+    people=16,
+    age_years=[20, 39, 74],
+    ranges={
+        "cadence_spm": [100, 110, 120],
+        "stride_s": [1.0, 1.1, 1.2],
+        "swing_pct": [33.5, 36, 39],
+        "stride_cv_pct": [1.5, 2, 3.2],
+        "symmetry_index_pct": [0.5, 3, 9],
+    },
+    noise={"cadence_spm": 3.0, "stride_cv_pct": 0.8},
+)
+PARKINSONS = Verdict(
+    29.0,
+    "disease",
+    "test",
+    {"control": 0.04, "parkinsons": 0.87, "huntingtons": 0.06, "als": 0.03},
+    "parkinsons",
+    "Resembles Parkinson's.",
+    "resembles",
+    confidence=0.87,
+    right_for_new_people=0.79,
+    strides=20,
+    findings=(
+        "stride variability 4.6%, above the controls' 1.5 to 3.2%",
+        "swing variability 9.5%, above the controls' 2.4 to 5.0%",
+        "double support share 36.2%, above the controls' 24.4 to 33.1%",
+    ),
+)
+_UNSAID = {"label": None, "confidence": None, "right_for_new_people": None}
+_UNLIKE = "Unlike the walking that the model was trained on: the steps are faster."
+_FAULT = "right foot: flat signal (no load registers; check the lead)"
+
+
+@cache
+def walking(kind="fsr"):
+    """Half a minute of an uneven walker, who resembles Parkinson's."""
+    walk = Walker(kind, stride_cv_pct=5).walk(30.3)
+    monitor, block = Monitor(walk.insole), Block(0, walk.values)
+    records = monitor.feed(block)
+    manifest = find_bundle(f"{kind}-default").manifest
+    manifest = replace(manifest, training=replace(manifest.training, reference=CONTROLS))
+    shown = LiveWalk(1, replace(walk.insole, synthetic=False), manifest, "onnx", "W-017")
+    update = Update(shown, (block,), tuple(records), monitor.snapshot())
+    return changed(
+        update,
+        loaded={"left": True, "right": False},
+        strides_collected=20,
+        strides_needed=20,
+        verdicts={"disease": PARKINSONS},
+    )
+
+
+def changed(update, **fields):
+    return replace(update, snapshot=replace(update.snapshot, **fields))
+
+
+def _saying(**fields):
+    return changed(walking(), verdicts={"disease": replace(PARKINSONS, **fields)})
+
+
+@cache
+def scenes():
+    """Each scene under the title that every view must give it."""
+    base, both = walking(), dict.fromkeys(FEET, True)
+    unknown = dict.fromkeys(FEET)
+    nothing = changed(
+        base, t=0.0, steps=0, stride=None, measures={}, verdicts={}, loaded=unknown, state="waiting"
+    )
+    shares = dict(zip(PARKINSONS.probabilities, (0.93, 0.03, 0.02, 0.02), strict=True))
+    split = dict(zip(PARKINSONS.probabilities, (0.05, 0.45, 0.4, 0.1), strict=True))
+    return {
+        "Waiting": replace(nothing, walk=None, blocks=(), records=()),
+        "Collecting": changed(base, strides_collected=12, verdicts={}),
+        "Resembles Parkinson's": base,
+        "Resembles typical walking": _saying(
+            label="control", confidence=0.93, probabilities=shares, findings=(), synthetic=True
+        ),
+        "Not typical": _saying(
+            label=None, outcome="not_typical", confidence=0.95, probabilities=split, trained_on=True
+        ),
+        "Unsure": _saying(outcome="unsure", probabilities=dict.fromkeys(shares, 0.25), **_UNSAID),
+        "Unfamiliar walking": _saying(outcome="unfamiliar", reason=_UNLIKE, findings=(), **_UNSAID),
+        "Standing": changed(base, state="standing", loaded=both),
+        "Sensor fault": changed(
+            _saying(outcome="withheld", findings=(), **_UNSAID),
+            state="sensor_fault",
+            detail=_FAULT,
+            loaded={"left": True, "right": None},
+        ),
+        "Link lost": changed(
+            base,
+            state="link_lost",
+            detail="no data from /dev/ttyUSB0; check the insole's power and cable",
+        ),
+        "Walking": changed(
+            base, strides_needed=0, verdicts={}, loaded={"left": True, "right": None}
+        ),
+    }
+
+
+def with_full_disk(update):
+    return replace(update, notices=("the walk is not being saved: the disk is full; free some",))
