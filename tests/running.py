@@ -1,15 +1,27 @@
 """The real commands, each in a process of its own, as a user starts them."""
 
 import json
+import os
+import shutil
 import subprocess
 import sysconfig
 import threading
 from pathlib import Path
 
+import pytest
+
 from live_parts import TIMEOUT_S, wait_until
 
 GAITMON = Path(sysconfig.get_path("scripts"), "gaitmon")
 SIMULATOR = GAITMON.with_name("gaitmon-sim")
+
+
+def tool(name):
+    """An outside program. Without it the test is skipped, except in CI."""
+    program = shutil.which(name, path=f"{os.environ['PATH']}:/usr/sbin")
+    if not program:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{name} is not installed")
+    return program
 
 
 class Running:

@@ -30,13 +30,14 @@ from gaitmon_sim.walker import Walker
 PROMISED_S = 2.0
 WALK = Walker().walk(600)
 _AT_ONCE = 3
+_START_S = 60
 
 
 def kill_once(folder, after_s, speed=1.0):
     """Kills `after_s` from the monitor's opening of the port. Returns seconds sent and stored."""
     outlet, store, killed = PtyOutlet(folder / "insole"), folder / "walks.db", threading.Event()
     program = Path(sysconfig.get_path("scripts"), "gaitmon")
-    command = [program, "run", "--port", outlet.port, "--store", store]
+    command = [program, "run", "--port", outlet.port, "--once", "--store", store]
     sent_s = 0.0
 
     def is_wanted(packet):
@@ -49,7 +50,10 @@ def kill_once(folder, after_s, speed=1.0):
     simulator = threading.Thread(target=play, args=(packets, outlet, speed))
     with subprocess.Popen(command, stdout=subprocess.DEVNULL) as monitor:
         try:
-            outlet.wait_for_reader()
+            opened = threading.Thread(target=outlet.wait_for_reader, daemon=True)
+            opened.start()
+            opened.join(_START_S)
+            assert not opened.is_alive(), "the monitor never opened the port"
             simulator.start()
             time.sleep(after_s)
             assert monitor.poll() is None

@@ -1,14 +1,13 @@
 import configparser
-import shutil
 import socket
 import subprocess
-import sys
 import time
 from pathlib import Path
 
 import pytest
 
 from live_parts import Collector, run_loop
+from running import GAITMON, tool
 
 UNIT = Path(__file__).parents[2] / "deploy" / "gaitmon.service"
 
@@ -49,12 +48,12 @@ def test_the_watchdog_is_fed_by_the_loop_and_starves_when_it_hangs(heard):
 
 
 def test_the_unit_passes_systemds_own_check(tmp_path):
-    if not shutil.which("systemd-analyze"):
-        pytest.skip("systemd-analyze is not installed")
     # The check wants the program to exist.
     unit = tmp_path / UNIT.name
-    unit.write_text(UNIT.read_text().replace("/opt/gaitmon/bin", str(Path(sys.executable).parent)))
-    result = subprocess.run(["systemd-analyze", "verify", unit], capture_output=True, text=True)
+    unit.write_text(UNIT.read_text().replace("/opt/gaitmon/bin", str(GAITMON.parent)))
+    result = subprocess.run(
+        [tool("systemd-analyze"), "verify", unit], capture_output=True, text=True
+    )
     assert result.returncode == 0
     assert UNIT.name not in result.stderr
 

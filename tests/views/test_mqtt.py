@@ -2,21 +2,20 @@
 
 import getpass
 import json
-import os
-import shutil
 import socket
 import subprocess
-import sys
 
 import pytest
 from paho.mqtt.client import Client
 from paho.mqtt.enums import CallbackAPIVersion
 
 from gaitmon.errors import GaitmonError
+from gaitmon.live.controls import Controls
 from gaitmon.records import Record, Summary
 from gaitmon.views.mqtt import MqttSink, parse_broker
 from gaitmon_sim.walker import Walker
 from live_parts import Collector, blocks_of, idle_until, run_loop, wait_until
+from running import GAITMON, Running, tool
 
 WALK = Walker().walk(30)
 EVENTS = [WALK.insole, *blocks_of(WALK.values)]
@@ -37,9 +36,7 @@ class Mosquitto:
         self.messages, self._clients, self._process = [], [], None
 
     def start(self, settings="allow_anonymous true"):
-        program = shutil.which("mosquitto", path=f"{os.environ['PATH']}:/usr/sbin")
-        if not program:
-            pytest.skip("mosquitto is not installed")
+        program = tool("mosquitto")
         config = self.folder / "mosquitto.conf"
         config.write_text(
             f"per_listener_settings true\nuser {getpass.getuser()}\n"
@@ -102,9 +99,9 @@ def secure_broker(broker, tmp_path, monkeypatch):
         f"{make_certificate} {names}".split(),
         ["mosquitto_passwd", "-b", "-c", "passwords", "ward", PASSWORD],
     ):
-        if not shutil.which(command[0]):
-            pytest.skip(f"{command[0]} is not installed")
-        subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
+        subprocess.run(
+            [tool(command[0]), *command[1:]], cwd=tmp_path, check=True, capture_output=True
+        )
     broker.start(
         f"certfile {tmp_path}/ca.pem\nkeyfile {tmp_path}/key.pem\n"
         f"password_file {tmp_path}/passwords"
@@ -135,18 +132,39 @@ def test_records_go_out_under_the_devices_name(broker):
     assert walking in broker.payloads(presence=True)
 
 
-def test_the_broker_announces_a_device_that_dies(broker):
+def test_the_broker_announces_a_device_that_dies(broker, tmp_path):
     broker.start()
     broker.subscribe()
-    code = f"from gaitmon.views.mqtt import *; sink = MqttSink({broker.url!r}, 'pi'); input()"
-    with subprocess.Popen([sys.executable, "-c", code], stdin=subprocess.PIPE) as device:
-        wait_until(lambda: broker.messages)
-        device.kill()
-    wait_until(lambda: len(broker.messages) == 2)
-    assert [(topic, payload["online"]) for topic, payload in broker.messages] == [
-        ("gaitmon/pi/presence", True),
-        ("gaitmon/pi/presence", False),
-    ]
+    flags = ("--port", tmp_path / "absent", "--mqtt", broker.url, "--mqtt-device", "pi")
+    with Running(GAITMON, "run", *flags):
+        wait_until(lambda: broker.payloads(presence=True))
+    wait_until(lambda: not broker.payloads(presence=True)[-1]["online"])
+    assert broker.payloads(presence=True)[0]["online"]
+    assert broker.messages[-1] == ("gaitmon/pi/presence", {"type": "presence", "online": False})
+
+
+def test_records_that_waited_for_the_broker_keep_their_own_wearer(broker):
+    broker.start()
+    broker.subscribe()
+    broker.stop()
+    seen, controls = Collector(), Controls()
+
+    def events():
+        yield from EVENTS
+        yield controls.start_walk("Bo")
+        yield from blocks_of(WALK.values[:3000], len(WALK.values))
+        yield from idle_until(lambda: has_notice(seen))
+        broker.start()
+        yield from idle_until(lambda: not has_notice(seen))
+
+    run_loop(events(), [seen, MqttSink(broker.url, "pi")], controls, wearer="Ann")
+    broker.wait_for_goodbye()
+    wearer, samples = None, {}
+    for _, payload in broker.messages:
+        wearer = payload.get("wearer", wearer)
+        if payload["type"] == "summary":
+            samples[wearer] = payload["samples"]
+    assert samples == {"Ann": len(WALK.values), "Bo": 3000}
 
 
 def test_nothing_is_lost_through_a_restart_and_it_is_reported_once(broker, caplog):

@@ -1,6 +1,7 @@
 """Publishes the records to an MQTT broker, under the device's name."""
 
 import json
+import math
 import os
 import secrets
 import ssl
@@ -33,6 +34,11 @@ _FAREWELL_S = 3.0
 _OFFLINE = json.dumps({"type": "presence", "online": False})
 
 
+class _Presence(NamedTuple):
+    walk: int | None = None
+    wearer: str | None = None
+
+
 class Broker(NamedTuple):
     host: str
     port: int
@@ -60,7 +66,10 @@ def parse_broker(url: str) -> Broker:
 
 
 class MqttSink(Sink):
-    """paho's own thread connects and reconnects. Records of the meantime are sent after it has."""
+    """paho's own thread connects and reconnects. Records of the meantime are sent after it has.
+
+    A presence message goes out in order with them, so a record is always of the latest one's walk.
+    """
 
     name = "the MQTT broker"
     prompt = True
@@ -72,9 +81,9 @@ class MqttSink(Sink):
         self._where = f"the MQTT broker at {broker.host}:{broker.port}"
         self._trouble: str | None = None
         self._answered = threading.Event()
-        self._unsent: deque[Record] = deque(maxlen=_MAX_QUEUED)
-        self._presence: dict[str, Any] = {"walk": None, "wearer": None}
-        self._announced_at_s = 0.0
+        self._unsent: deque[tuple[_Presence, Record]] = deque(maxlen=_MAX_QUEUED)
+        self._presence = self._announced = _Presence()
+        self._announced_at_s = -math.inf
 
         # Random, so that two devices left with the same name do not throw each other out.
         client = Client(CallbackAPIVersion.VERSION2, f"gaitmon{secrets.token_hex(8)}")
@@ -96,12 +105,8 @@ class MqttSink(Sink):
 
     def write(self, update: Update) -> None:
         walk = update.walk
-        presence = {"walk": walk and walk.number, "wearer": walk and walk.wearer}
-        is_stale = time.monotonic() - self._announced_at_s > _PRESENCE_PERIOD_S
-        if presence != self._presence or is_stale:
-            self._presence = presence
-            self._announce()
-        self._unsent.extend(update.records)
+        self._presence = _Presence(walk.number, walk.wearer) if walk else _Presence()
+        self._unsent.extend((self._presence, record) for record in update.records)
         self._send_records()
         if self._trouble:
             raise GaitmonError(self._trouble)
@@ -124,19 +129,24 @@ class MqttSink(Sink):
     def _send_records(self) -> None:
         """They wait here, not in paho, which would drop the newest and may reorder the rest."""
         while self._unsent and self._client.is_connected():
-            record = self._unsent[0]
-            topic, payload = f"{self._topic}/{record.type}", json.dumps(record.as_dict())
-            if self._client.publish(topic, payload, 1).rc == MQTTErrorCode.MQTT_ERR_QUEUE_SIZE:
-                raise GaitmonError(f"{self._where} is not keeping up; check it")
+            presence, record = self._unsent[0]
+            self._announce(presence)
+            self._publish(record.as_dict())
             self._unsent.popleft()
+        if not self._unsent and self._client.is_connected():
+            self._announce(self._presence)
 
-    def _announce(self) -> None:
-        if not self._client.is_connected():
-            return
-        # At most once, so that it is never queued: every new connection announces itself anyway.
-        payload = json.dumps({"type": "presence", "online": True} | self._presence)
-        self._client.publish(f"{self._topic}/presence", payload, qos=0, retain=True)
-        self._announced_at_s = time.monotonic()
+    def _announce(self, presence: _Presence) -> None:
+        now_s = time.monotonic()
+        if presence != self._announced or now_s - self._announced_at_s > _PRESENCE_PERIOD_S:
+            self._publish({"type": "presence", "online": True} | presence._asdict(), retain=True)
+            self._announced, self._announced_at_s = presence, now_s
+
+    def _publish(self, content: dict[str, Any], retain: bool = False) -> None:
+        topic = f"{self._topic}/{content['type']}"
+        sent = self._client.publish(topic, json.dumps(content), 1, retain)
+        if sent.rc == MQTTErrorCode.MQTT_ERR_QUEUE_SIZE:
+            raise GaitmonError(f"{self._where} is not keeping up; check it")
 
     def _on_connect(
         self, _client: Client, _data: Any, _flags: Any, why: ReasonCode, _: Any
@@ -147,7 +157,7 @@ class MqttSink(Sink):
                 "check GAITMON_MQTT_USERNAME and GAITMON_MQTT_PASSWORD"
             )
         else:
-            self._announce()
+            self._announced_at_s = -math.inf
             self._note(None)
 
     def _on_connect_fail(self, _client: Client, _data: Any) -> None:
