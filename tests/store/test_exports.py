@@ -86,7 +86,7 @@ def test_edf_holds_newtons_to_a_fraction_of_one(store):
     walk, _ = store_blocks(store, made.insole, [Block(0, made.values * np.float32(1.013))])
     signals, _, headers, _ = read_edf(walk)
     assert np.abs(signals - all_samples(walk)).max() < 0.02
-    assert (headers[8]["label"], headers[8]["dimension"]) == ("right 1", "N")
+    assert (headers[8]["label"], headers[8]["dimension"]) == ("R1", "N")
 
 
 @pytest.mark.parametrize("rate_hz", [50, 303.03, 62.5, 997.13])
@@ -134,9 +134,29 @@ def test_a_walk_of_one_sample_exports(store, form):
     assert (export(walk, form).stat().st_size > 0) == (form != "ts")
 
 
+def test_an_export_can_go_down_a_pipe(store, capsysbinary):
+    walk = left_foot_only(store)
+    assert main(["export", "1", "--store", str(store), "--format", "edf", "--out", "-"]) == 0
+    assert capsysbinary.readouterr().out == export(walk, "edf").read_bytes()
+
+
+@pytest.mark.parametrize("kind", ["fsr", "vgrf"])
+def test_an_exported_edf_can_be_analysed_again(store, kind):
+    walk, _ = store_synthetic(store, kind)
+    recording = open_recording(export(walk, "edf"))
+    again, _ = store_blocks(store, recording.insole, recording.blocks())
+    assert again.insole.kind == kind
+    assert list(again.strides()) == list(walk.strides())
+
+
 @pytest.mark.parametrize(
     ("out", "cause"),
-    [("walks.db", "is what is being read"), ("no/out.csv", "no such file"), (".", "directory")],
+    [
+        ("walks.db", "is what is being read"),
+        ("walks.db-wal", "is what is being read"),
+        ("no/out.csv", "no such file"),
+        (".", "directory"),
+    ],
 )
 def test_a_bad_place_is_refused_and_nothing_is_lost(store, capsys, out, cause):
     walk = left_foot_only(store)

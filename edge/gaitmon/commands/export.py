@@ -28,7 +28,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         choices=_WRITERS,
         help="csv and ts: strides; edf: samples and contacts; fhir: measures and verdicts",
     )
-    parser.add_argument("--out", required=True, metavar="FILE", type=Path, help="the file to write")
+    parser.add_argument(
+        "--out",
+        required=True,
+        metavar="FILE",
+        type=Path,
+        help="the file to write, or - for standard output",
+    )
 
 
 def run(args: argparse.Namespace) -> int:

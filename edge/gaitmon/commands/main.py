@@ -1,17 +1,20 @@
 """The `gaitmon` command, and the dispatch that `gaitmon-sim` and `gaitmon-train` share with it."""
 
 import argparse
+import errno
 import io
 import logging
 import os
 import sys
 from collections.abc import Mapping, Sequence
 from importlib import import_module
+from pathlib import Path
 from typing import NoReturn
 
 from gaitmon.errors import GaitmonError
 
 _COMMANDS = ("run", "analyze", "walks", "export", "report", "delete", "models", "doctor")
+_DISK_ERRORS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _BAD_INPUT = 2
 _INTERRUPTED = 130  # The shell's convention: 128 + SIGINT.
 
@@ -36,6 +39,9 @@ def dispatch(
     argv = sys.argv[1:] if argv is None else argv
     log.handlers = [_Messages(program)]
     log.setLevel(logging.INFO)
+    for name in ("stdout", "stderr"):
+        if getattr(sys, name) is None:  # Closed by whatever started the command.
+            setattr(sys, name, Path(os.devnull).open("w"))  # noqa: SIM115
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # A wearer's name may not fit the locale.
     try:
@@ -46,12 +52,26 @@ def dispatch(
         log.error("%s", error)
         return _BAD_INPUT
     except BrokenPipeError:
-        # The reader has seen enough. Without this, Python complains when it flushes at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _finish_output()  # The reader has seen enough.
         return 0
+    except OSError as error:
+        if not (error.filename or error.errno in _DISK_ERRORS):
+            raise
+        what = error.filename or "the output"
+        log.error("cannot use %s: %s; check it and its disk", what, error.strerror)
+        _finish_output()
+        return _BAD_INPUT
     except KeyboardInterrupt:
         return _INTERRUPTED
     return status
+
+
+def _finish_output() -> None:
+    """Drop what standard output will not take, or Python would complain of it at exit."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _build_parser(

@@ -31,11 +31,16 @@ def run(args: argparse.Namespace) -> int:
         for walk in walks:
             print(json.dumps(walk.as_dict()))
     else:
-        rows = [_HEADINGS, *map(_cells, walks)]
-        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        for row in rows:
-            print("  ".join(map(str.ljust, row, widths)).rstrip())
+        _print_table([_HEADINGS, *map(_cells, walks)])
     return 0
+
+
+def _print_table(rows: list[tuple[str, ...]]) -> None:
+    from rich.cells import cell_len, set_cell_size  # Some scripts take two cells a character.
+
+    widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        print("  ".join(map(set_cell_size, row, widths)).rstrip())
 
 
 def _cells(walk: StoredWalk) -> tuple[str, ...]:

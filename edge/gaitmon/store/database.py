@@ -72,7 +72,9 @@ PRAGMA foreign_keys = ON;
 PRAGMA secure_delete = ON;
 -- Walks are written and read in order, so a larger cache than 256 KiB would gain nothing.
 PRAGMA cache_size = -256;
-PRAGMA journal_size_limit = 4194304;
+-- A second of walking rewrites several pages. The usual 4 MiB of log would fill a tight disk.
+PRAGMA wal_autocheckpoint = 256;
+PRAGMA journal_size_limit = 2097152;
 """
 
 _TROUBLES = {

@@ -106,8 +106,11 @@ def _digitise(
 
 def _labels(insole: Insole) -> Iterator[str]:
     for channel, foot in enumerate(insole.feet, 1):
-        is_alone = insole.feet.count(foot) == 1
-        yield foot if is_alone else f"{foot} {insole.feet[:channel].count(foot)}"
+        number = insole.feet[:channel].count(foot)
+        if insole.kind == "vgrf":
+            yield f"{foot[0].upper()}{number}"  # gaitpdb's names, which fix the positions.
+        else:
+            yield foot if insole.feet.count(foot) == 1 else f"{foot} {number}"
 
 
 def _moments(walk: StoredWalk) -> Iterator[tuple[float, str]]:

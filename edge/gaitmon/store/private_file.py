@@ -1,6 +1,8 @@
 """Writes an export or a report: for its owner alone, and whole or not at all."""
 
 import os
+import shutil
+import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,26 +10,48 @@ from pathlib import Path
 
 from gaitmon.errors import GaitmonError
 
+_STANDARD_OUTPUT = (Path("-"), Path("/dev/stdout"))
+# SQLite keeps a history's latest walks beside it, in files with these endings.
+_ENDINGS = ("", "-wal", "-shm")
+
 
 @contextmanager
 def private_file(target: Path, made_from: Path) -> Iterator[Path]:
     """Yields a path to write to, which replaces `target` if all goes well."""
     try:
-        if target.exists() and made_from.exists() and target.samefile(made_from):
+        final, source = Path(os.path.realpath(target)), os.path.realpath(made_from)
+        is_stream = target in _STANDARD_OUTPUT or (target.exists() and not target.is_file())
+        if not is_stream and any(_is_same(final, Path(source + end)) for end in _ENDINGS):
             raise GaitmonError(f"{target} is what is being read; give --out another name")
-        if target.exists() and not target.is_file():
-            yield target  # Such as /dev/stdout, which must not be replaced.
-            return
-        final = Path(os.path.realpath(target))
-        descriptor, name = tempfile.mkstemp(prefix=".gaitmon-", dir=final.parent)
+        descriptor, name = tempfile.mkstemp(
+            ".part", ".gaitmon-", None if is_stream else final.parent
+        )
         os.close(descriptor)
+        draft = Path(name)
         try:
-            yield Path(name)
-            Path(name).replace(final)
+            yield draft
+            if is_stream:
+                _pour(draft, target)
+            else:
+                draft.replace(final)
         finally:
-            Path(name).unlink(missing_ok=True)
+            draft.unlink(missing_ok=True)
     except BrokenPipeError:
         raise
     except OSError as error:
         cause = (error.strerror or str(error)).lower()
         raise GaitmonError(f"cannot write {target}: {cause}; give --out another place") from error
+
+
+def _is_same(one: Path, other: Path) -> bool:
+    return one == other or (one.exists() and other.exists() and one.samefile(other))
+
+
+def _pour(draft: Path, target: Path) -> None:
+    """A pipe or a device must not be replaced, and a writer may need a file that can seek."""
+    with draft.open("rb") as content:
+        if target in _STANDARD_OUTPUT:
+            shutil.copyfileobj(content, sys.stdout.buffer)
+        else:
+            with target.open("wb") as stream:
+                shutil.copyfileobj(content, stream)

@@ -1,0 +1,37 @@
+import os
+from pathlib import Path
+
+import pytest
+
+from gaitmon.commands.main import main
+from gaitmon.store.history import History
+from running import GAITMON, Running
+from stored_walks import store_synthetic
+
+
+@pytest.mark.parametrize("arguments", [[], ["walk"], ["walks", "--json"], ["export", "1"]])
+def test_a_slip_gives_one_line_that_points_to_the_help(capsys, arguments):
+    assert main(arguments) == 2
+    (line,) = capsys.readouterr().err.splitlines()
+    assert "--help" in line
+
+
+def test_a_name_in_a_message_cannot_act_on_the_terminal(capsys):
+    assert main(["walks", "--store", "a\x1b[2J\nb"]) == 2
+    (line,) = capsys.readouterr().err.splitlines()
+    assert r"a\x1b[2J\nb" in line
+
+
+def test_output_to_a_full_disk_gives_one_line():
+    store_synthetic(History().path, duration_s=5)
+    with Path("/dev/full").open("w") as full, Running(GAITMON, "walks", stdout=full) as command:
+        assert command.finish() == 2
+    (message,) = command.messages
+    assert "No space left" in message
+
+
+def test_closed_output_is_no_error():
+    store_synthetic(History().path, duration_s=5)
+    with Running(GAITMON, "walks", preexec_fn=lambda: os.close(1)) as command:
+        assert command.finish() == 0
+    assert command.messages == []
