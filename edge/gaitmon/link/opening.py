@@ -7,6 +7,7 @@ import serial
 
 from gaitmon.errors import GaitmonError
 
+DIALOUT_HINT = "run `sudo usermod -aG dialout $USER` and log in again"
 _STABLE_NAMES = Path("/dev/serial/by-id")
 
 
@@ -48,9 +49,7 @@ def _explain(port: str, error: OSError) -> GaitmonError:
             f"port {port} does not exist; plug the insole in, or list ports with gaitmon doctor"
         )
     if error.errno in (errno.EACCES, errno.EPERM):
-        return PortUnavailableError(
-            f"no permission to open {port}; run `sudo usermod -aG dialout $USER` and log in again"
-        )
+        return PortUnavailableError(f"no permission to open {port}; {DIALOUT_HINT}")
     if error.errno in (errno.EBUSY, errno.EAGAIN):
         return PortUnavailableError(
             f"another program holds {port}; close the serial monitor or stop the other gaitmon"
