@@ -38,7 +38,7 @@ class Packet(NamedTuple):
 def transmit(
     insole: Insole, blocks: Iterable[Block], *, text: bool = False, faults: Sequence[Fault] = ()
 ) -> Iterator[Packet]:
-    """One packet a frame, due when its last sample has been taken. Faults are seeded."""
+    """One packet a frame or a line, due when its last sample has been taken. Faults are seeded."""
     rng = np.random.default_rng(0)
     announcement = b"" if text else encode_announcement(Announcement(insole))
     pace_hz = insole.rate_hz * math.prod(1 + f.size for f in faults if f.kind == "clock")
@@ -61,8 +61,10 @@ def transmit(
         if t >= announce_s:
             data += _damage(announcement, acting, rng)
             announce_s = t + ANNOUNCE_S
-        frame = _lines(insole, values) if text else encode_samples(start - origin, values)
-        yield Packet(due_s, data + _damage(frame, acting, rng))
+        pieces = _lines(insole, values) if text else [encode_samples(start - origin, values)]
+        for rows_early, piece in zip(reversed(range(len(pieces))), pieces, strict=True):
+            yield Packet(due_s - rows_early / pace_hz, data + _damage(piece, acting, rng))
+            data = b""
 
 
 def _frames(
@@ -78,17 +80,12 @@ def _frames(
             yield block.start + at, values[at : at + rows]
 
 
-def _lines(insole: Insole, values: Floats | NDArray[np.int16]) -> bytes:
+def _lines(insole: Insole, values: Floats | NDArray[np.int16]) -> list[bytes]:
     """`left,right` lines of each foot's total. A lone foot is labelled."""
     feet = [foot for foot in FEET if foot in insole.feet]
-    label = f"{feet[0]}:" if len(feet) == 1 else ""
-    lines = []
-    for row in values.tolist():
-        totals = (
-            sum(v for v, f in zip(row, insole.feet, strict=True) if f == foot) for foot in feet
-        )
-        lines.append(label + ",".join(f"{total:.7g}" for total in totals) + "\r\n")
-    return "".join(lines).encode()
+    form = b"%.7g,%.7g\r\n" if len(feet) == 2 else feet[0].encode() + b":%.7g\r\n"
+    totals = values @ np.array([[f == foot for foot in feet] for f in insole.feet], np.float64)
+    return [form % tuple(row) for row in totals.tolist()]
 
 
 def _damage(frame: bytes, faults: Sequence[Fault], rng: np.random.Generator) -> bytes:

@@ -1,13 +1,15 @@
 """Every `--fault`, from the simulated firmware through the decoder into the monitor."""
 
 from functools import cache
+from itertools import groupby
 
 import numpy as np
 import pytest
 
+from gaitmon.link.port import POLL_S
 from gaitmon.recordings.recording import open_recording
 from gaitmon.samples import Block
-from gaitmon_sim.device import transmit
+from gaitmon_sim.device import Packet, transmit
 from gaitmon_sim.faults import parse_fault
 from gaitmon_sim.walker import Walker
 from insole_parts import decode, indices_of, of_type, records_of, share_found, values_of
@@ -29,7 +31,8 @@ class Trial:
 
     def send(self, *specs, text=False):
         faults = [parse_fault(spec) for spec in specs]
-        return list(transmit(self.insole, [Block(0, self.values)], text=text, faults=faults))
+        packets = list(transmit(self.insole, [Block(0, self.values)], text=text, faults=faults))
+        return in_reads(packets) if text else packets
 
     def run(self, *specs):
         return records_of(decode(self.send(*specs)))
@@ -40,6 +43,15 @@ class Trial:
 
     def invented(self, records):
         return [s for s in of_type(records, "stride") if not has_twin(s, self.strides, 0.06)]
+
+
+def in_reads(packets):
+    """Lines as a port gathers them between two reads."""
+    reads = groupby(packets, lambda packet: (packet.due_s // POLL_S, packet.data is None))
+    return [
+        Packet((read + 1) * POLL_S, None if away else b"".join(packet.data for packet in group))
+        for (read, away), group in reads
+    ]
 
 
 def has_twin(stride, others, within_s):
@@ -92,7 +104,7 @@ def test_a_wrapping_counter_changes_nothing(trial):
 @pytest.mark.parametrize("kind", ["stall", "unplug", "reset"])
 def test_an_outage_is_counted_and_no_stride_spans_it(fsr, kind, text):
     records = records_of(decode(fsr.send(f"{kind}:at=40,for=3", text=text)))
-    assert records[-1].samples_lost == pytest.approx(3 * 300, abs=12)
+    assert records[-1].samples_lost == pytest.approx(3 * 300, abs=15)
     assert not [s for s in of_type(records, "stride") if 40 < s.t < 43 + s.left_stride_s]
     assert fsr.invented(records) == []
     assert fsr.share_measured(records) > 0.93

@@ -76,6 +76,13 @@ def test_both_kinds_fit_115200_baud_even_as_floats(kind):
     assert 10 * sum(len(packet.data) for packet in packets) / 10 < 0.7 * 115200
 
 
+def test_text_goes_a_line_at_a_time_as_a_sketch_prints_it():
+    block = Block(0, np.array([[512, 498], [1.5, -3]], np.float32))
+    packets = list(transmit(Walker().insole, [block], text=True))
+    assert [packet.data for packet in packets] == [b"512,498\r\n", b"1.5,-3\r\n"]
+    assert [packet.due_s for packet in packets] == pytest.approx([1 / 300, 2 / 300])
+
+
 class SlowMachine:
     """A clock and an outlet in one, on which every sleep and write takes 3 ms too long."""
 

@@ -1,6 +1,7 @@
 """A serial port that is waited for, read in batches, and reopened whenever it goes away."""
 
 import contextlib
+import os
 import queue
 import threading
 import time
@@ -15,12 +16,13 @@ from gaitmon.samples import Block, Insole, LinkLost
 
 Event = Insole | Block | LinkLost
 
-# Reading every 40 ms costs a ninth of what waking for each line does.
-POLL_S = 0.04
-# 115200 baud brings 461 bytes in that time. Far more means a backlog, or a fast replay.
+# The monitor's cost is nearly all in waking up. Half of this interval is added to each latency.
+POLL_S = 0.05
+# 115200 baud brings 576 bytes in that time. Far more means a backlog, or a fast replay.
 _BACKLOG_BYTES = 2048
 _BACKLOG_POLL_S = 0.001
 _READ_BYTES = 1 << 16
+_TTY_BYTES = 4096  # The most that a tty hands over in one read.
 _RETRY_S = 0.25
 _QUIET_S = 1.5
 # An Arduino's bootloader takes up to 2 s, and a text stream's rate 3 s to measure.
@@ -43,27 +45,27 @@ class PortReader:
         self._link: serial.Serial | None = None
         self._opened: queue.SimpleQueue[serial.Serial | GaitmonError] = queue.SimpleQueue()
         self._opening = False
-        self._wake_s = self._retry_s = self._overdue_s = self._opened_s = 0.0
-        self._heard_bytes = False
+        self._polled_s = self._retry_s = self._overdue_s = self._opened_s = 0.0
+        self._heard_bytes = self._behind = False
         self._lines_released = False
         self._reported: str | None = None
         if once:
             self._adopt(open_port(port, self._baud), time.monotonic())
 
-    def poll(self) -> list[Event]:
-        """Wait until 40 ms after the last call, and return what has happened since."""
-        if (wait_s := self._wake_s - time.monotonic()) > 0:
+    def poll(self, period_s: float = POLL_S) -> list[Event]:
+        """Wait until `period_s` after the last call, and return what has happened since."""
+        due_s = self._polled_s + (_BACKLOG_POLL_S if self._behind else period_s)
+        if (wait_s := due_s - time.monotonic()) > 0:
             time.sleep(wait_s)
-        now_s = time.monotonic()
-        self._wake_s = now_s + POLL_S
+        self._polled_s = now_s = time.monotonic()
+        self._behind = False
         if self.ended:
             return []
         if self._link is None:
             self._decoder.feed(b"", now_s)
             return self._reconnect(now_s)
         data, closed = _drain(self._link)
-        if len(data) >= _BACKLOG_BYTES:
-            self._wake_s = now_s + _BACKLOG_POLL_S
+        self._behind = len(data) >= _BACKLOG_BYTES
         events = self._decode(data, closed, now_s)
         self._heard_bytes |= bool(data)
         if events and isinstance(events[-1], Block):
@@ -171,15 +173,25 @@ def _drain(link: serial.Serial) -> tuple[bytes, bool]:
     """What has arrived, and whether the port has closed."""
     data = b""
     try:
-        # A tty hands over at most 4 kB a read.
         while len(data) < _READ_BYTES:
-            more = link.read(_READ_BYTES)
+            more = _read(link)
             data += more
             if len(more) < _BACKLOG_BYTES:
                 break
     except OSError:
         return data, True
     return data, False
+
+
+def _read(link: serial.Serial) -> bytes:
+    # A third of the cost of pyserial's read, which is left to tell a quiet port from a closed one.
+    if type(link) is serial.Serial and os.name == "posix":
+        try:
+            if data := os.read(link.fileno(), _TTY_BYTES):
+                return data
+        except BlockingIOError:
+            return b""
+    return link.read(_READ_BYTES)
 
 
 def _close(link: serial.Serial) -> None:
