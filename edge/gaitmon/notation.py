@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -22,6 +23,7 @@ _TIDY = str.maketrans("−", "-", " '’\xa0\u202f")
 
 def is_value(cell: str) -> bool:
     """Whether a trimmed cell is a number in some notation, or a time of day."""
+    cell = _narrowed(cell)
     return bool(_NUMBER.fullmatch(cell) or (":" in cell and _CLOCK.fullmatch(cell)))
 
 
@@ -50,6 +52,7 @@ class Notation:
 
     def value(self, cell: str) -> float:
         """A number, seconds for a time of day, or NaN."""
+        cell = _narrowed(cell)
         if ":" in cell:
             return _clock_s(cell.strip())
         if self.grouping:
@@ -63,6 +66,11 @@ class Notation:
             return float(cell.translate(_TIDY)) if _NUMBER.fullmatch(cell.strip()) else math.nan
         except ValueError:
             return math.nan
+
+
+def _narrowed(cell: str) -> str:
+    """East Asian keyboards type digits and marks at full width."""
+    return cell if cell.isascii() else unicodedata.normalize("NFKC", cell)
 
 
 def _clock_s(cell: str) -> float:

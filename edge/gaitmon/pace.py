@@ -82,7 +82,7 @@ def _time_pace(column: int, name: str, stamps: Rows, given_hz: float | None) -> 
             f"the time in column {column + 1} does not rise from row to row; sort the rows by "
             "time, or skip the column with --columns and give --rate"
         )
-    spacing, tick, error, max_step = _spacing(steps[steps >= 0])
+    spacing, tick, error, max_step = _spacing(steps)
     unit_s = _unit_s(name, tick)
     found_hz = round_rate(1 / (tick * unit_s), error) if unit_s else None
     if unit_s and found_hz:
@@ -101,6 +101,7 @@ def _time_pace(column: int, name: str, stamps: Rows, given_hz: float | None) -> 
 def _spacing(steps: Rows) -> tuple[Spacing, float, float, float]:
     """The spacing, the mean step, that mean's relative error, and the longest step in samples."""
     moves = steps[steps > 0]
+    steps = np.where(steps < 0, np.median(moves), steps)  # A wrap, such as midnight.
     usual = float(np.quantile(moves, 0.98, method="lower"))
     steps = steps[steps <= 3 * usual]
     if np.mean(steps < 0.2 * steps.mean()) > 0.25:

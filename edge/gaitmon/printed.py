@@ -52,7 +52,8 @@ def names_above(lines: Sequence[str], width: int) -> list[str] | None:
                 return names
         if len(splits[0]) > 1 and _is_header(splits[0]):
             raise GaitmonError(
-                f"the header {line!r:.80} does not fit rows of {width} values; {COLUMNS_HINT}"
+                f"the header {line!r:.80} does not fit rows of {width} values; "
+                f"write one plain number under each name, or {COLUMNS_HINT}"
             )
     return None
 

@@ -92,7 +92,8 @@ class Timeline:
             step = (rows[0, 0] - last) / pace.tick
             if step < 0:
                 wrapped = (step + modulus / pace.tick for modulus in _moduli(last))
-                step = min((s for s in wrapped if 0 < s <= self._rate_hz / 2), default=step)
+                longest = max(self._rate_hz / 2, pace.max_step)
+                step = min((s for s in wrapped if 0 < s <= longest), default=step)
             if -4 <= step <= 0:
                 rows = rows[rows[:, 0] > last]
                 if not len(rows):

@@ -17,7 +17,7 @@ _SEPARATORS = ("\t", ";", "|", ",", None)
 _PROBE_LINES = 24
 _NOTATION_LINES = 200
 _HEADER_LINES = 4
-_LABELLED = re.compile(r"(?<!\w)[A-Za-z][\w ]{0,40}+\"? ?[:=]\s*[-+.\d]|\d -> ")
+_LABELLED = re.compile(r"(?<!\w)[A-Za-z][\w ]{0,40}+\"? ?[:=](?!\d\d:\d)\s*[-+.\d]|\d -> ")
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,6 +63,8 @@ def find_dialect(lines: list[str], named: bool) -> tuple[Dialect, int, list[str]
     first = next(
         i for i, line in enumerate(lines) if set(usual) <= set(_value_columns(dialect.cells(line)))
     )
+    while first and _is_damaged_row(dialect.cells(lines[first - 1]), dialect.cells(lines[first])):
+        first -= 1
     rows = [dialect.cells(line) for line in _spread(lines[first:], _NOTATION_LINES)]
     rows = [[row[i] for i in usual] for row in rows if len(row) > usual[-1]]
     dialect = replace(dialect, notation=Notation.of(rows))
@@ -83,6 +85,12 @@ def _spread(lines: list[str], count: int) -> list[str]:
 
 def _value_columns(cells: list[str]) -> tuple[int, ...]:
     return tuple(i for i, cell in enumerate(cells) if is_value(cell))
+
+
+def _is_damaged_row(cells: list[str], next_cells: list[str]) -> bool:
+    """Whether a line above the first whole row is a row too, rather than a title or a header."""
+    values = len(_value_columns(cells))
+    return len(cells) == len(next_cells) and values > len(cells) / 2
 
 
 def _digits_read(dialect: Dialect, lines: list[str]) -> int:

@@ -6,6 +6,7 @@ edfio maps the whole file into memory and cannot follow gzip, so the records are
 import logging
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -20,6 +21,8 @@ MAX_SIGNALS = 512
 MAX_RECORD_BYTES = 1 << 24
 _READ_BYTES = 1 << 19
 _ANNOTATIONS = "EDF Annotations"
+# How `gaitmon export` marks lost samples, since a continuous file must hold some value there.
+_NO_SAMPLES = re.compile(rb"\+(\d{1,9}(?:\.\d+)?)\x15(\d{1,9}(?:\.\d+)?)\x14no samples\x14")
 # The header's fields for each signal, and their widths in bytes.
 _FIELDS = {
     "label": 16,
@@ -68,26 +71,37 @@ class EdfFile:
         self._per_record = sizes[used[0]]
         self._sensors = [(spans[i], *_scaling(fields, i)) for i in used]
         self.insole = layout.insole(round(self._per_record / self._record_s, 3), options)
-        interrupted = fixed[192:197] == "EDF+D" and _ANNOTATIONS in labels
-        self._onsets = spans[labels.index(_ANNOTATIONS)] if interrupted else None
+        if "synthetic" in fixed[88:168].split():
+            self.insole = replace(self.insole, synthetic=True)
+        self._notes = spans[labels.index(_ANNOTATIONS)] if _ANNOTATIONS in labels else slice(0, 0)
+        self._interrupted = fixed[192:197] == "EDF+D" and _ANNOTATIONS in labels
 
     def blocks(self) -> Iterator[Block]:
         start = 0
         due_s: float | None = None
+        gaps: list[tuple[int, int]] = []
         for records in self._records():
             values = np.empty((len(records) * self._per_record, len(self._sensors)), np.float32)
             for column, (span, gain, offset) in enumerate(self._sensors):
                 values[:, column] = records[:, span].ravel() * gain + offset
-            if self._onsets is None:
-                yield Block(start, values)
+            if not self._interrupted:
+                gaps += self._marked_gaps(records[:, self._notes].tobytes())
+                yield from _around(Block(start, values), gaps)
                 start += len(values)
+                gaps = [gap for gap in gaps if gap[1] > start]
                 continue
             for record, part in zip(records, np.split(values, len(records)), strict=True):
-                onset_s = _onset_s(record[self._onsets].tobytes())
+                onset_s = _onset_s(record[self._notes].tobytes())
                 gap_s = 0.0 if due_s is None else min(max(onset_s - due_s, 0.0), MAX_GAP_S)
                 start += round(gap_s * self._per_record / self._record_s)
                 yield Block(start, part)
                 start, due_s = start + len(part), onset_s + self._record_s
+
+    def _marked_gaps(self, annotations: bytes) -> Iterator[tuple[int, int]]:
+        rate_hz = self._per_record / self._record_s
+        for onset_s, duration_s in _NO_SAMPLES.findall(annotations):
+            first = round(float(onset_s) * rate_hz)
+            yield first, first + round(float(duration_s) * rate_hz)
 
     def _records(self) -> Iterator[np.ndarray[tuple[int, int], np.dtype[np.int16]]]:
         size = 2 * self._words
@@ -104,6 +118,14 @@ class EdfFile:
             _log.warning(
                 "%s %s, with %d of %d records; read those", self._path, cause, count, self._declared
             )
+
+
+def _around(block: Block, gaps: list[tuple[int, int]]) -> Iterator[Block]:
+    at = block.start
+    for first, stop in sorted([*gaps, (block.stop, block.stop)]):
+        if min(first, block.stop) > at:
+            yield Block(at, block.values[at - block.start : first - block.start])
+        at = max(at, first, stop)
 
 
 def _signal_fields(text: str, count: int) -> dict[str, list[str]]:

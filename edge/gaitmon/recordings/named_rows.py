@@ -61,7 +61,9 @@ def _rows(
     for raw in reader:
         cells = [_trimmed(cell) for cell in raw]
         number = top + reader.line_num
-        if not any(cells) or cells == header or (cells[0][:1] == "#" and not any(cells[1:])):
+        if not any(cells) or cells == header:
+            continue
+        if cells[0].startswith(("#", "```")) and not any(cells[1:]):
             continue
         if any(cells[len(header) :]):
             raise GaitmonError(

@@ -12,7 +12,7 @@ from typing import BinaryIO, cast
 from gaitmon.errors import GaitmonError
 from gaitmon.printed import MAX_LINE_CHARS
 
-_CHUNK_CHARS = 1 << 19
+_CHUNK_CHARS = 1 << 17
 # UTF-32 comes first, since its little-endian mark begins with UTF-16's.
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
