@@ -18,7 +18,8 @@ class Script:
         self._events = iter(events)
         self.ended = False
 
-    def poll(self):
+    def poll(self, period_s):
+        self.period_s = period_s
         event = next(self._events, StopIteration)
         self.ended = event is StopIteration
         return [] if self.ended or event is None else [event]

@@ -2,14 +2,16 @@ import pytest
 
 from gaitmon.classify.model import load_model
 from gaitmon.errors import GaitmonError
+from gaitmon.link.port import POLL_S
 from gaitmon.live.controls import Controls
+from gaitmon.live.loop import RESTING_PERIOD_S, LiveLoop
 from gaitmon.live.saving import StoreSink
 from gaitmon.monitor import Monitor
 from gaitmon.records import Record, Status, Summary, Verdict
 from gaitmon.samples import Block, LinkLost
 from gaitmon.store.history import History
 from gaitmon_sim.walker import Walker
-from live_parts import Collector, blocks_of, idle_until, run_loop
+from live_parts import Collector, Script, blocks_of, idle_until, run_loop
 
 WALK = Walker().walk(40)
 SAMPLES = len(WALK.values)
@@ -113,6 +115,22 @@ def test_samples_are_stored_within_a_second_even_when_no_more_come(history):
         yield from idle_until(lambda: [walk.samples for walk in history.walks()] == [20])
 
     assert record_walks(history, events())[1] == [(None, 20, "complete")]
+
+
+def test_the_loop_wakes_less_often_while_the_wearer_stands():
+    walker, periods_s, start = Walker(), [], 0
+
+    def events():
+        nonlocal start
+        yield walker.insole
+        for part in (walker.walk(15), walker.stand(15), walker.walk(3)):
+            yield from blocks_of(part.values, start)
+            start += len(part.values)
+            periods_s.append(script.period_s)
+
+    script = Script(events())
+    LiveLoop(script, lambda _: None, [Collector()], Controls()).run()
+    assert periods_s == [POLL_S, RESTING_PERIOD_S, POLL_S]
 
 
 def test_an_error_from_the_source_still_closes_the_walk(history):

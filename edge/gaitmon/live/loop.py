@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Protocol
 
 from gaitmon.classify.model import Model
+from gaitmon.link.port import POLL_S
 from gaitmon.live.controls import Controls, Request
 from gaitmon.live.fanout import Fanout
 from gaitmon.live.sink import LiveWalk, Sink
@@ -15,6 +16,11 @@ from gaitmon.records import Status, Summary
 from gaitmon.samples import FEET, Block, Insole, LinkLost
 from gaitmon.snapshot import Snapshot
 
+# Waking up is most of the monitor's cost, and a wearer mostly rests. Even with this wait, the
+# first step is reported within a quarter of a second.
+RESTING_PERIOD_S = 0.12
+_RESTING_AFTER_S = 3.0
+
 log = logging.getLogger("gaitmon")
 
 
@@ -22,8 +28,8 @@ class Source(Protocol):
     @property
     def ended(self) -> bool: ...
 
-    def poll(self) -> Sequence[Insole | Block | LinkLost]:
-        """What has arrived. Its short wait is the loop's only one."""
+    def poll(self, period_s: float) -> Sequence[Insole | Block | LinkLost]:
+        """What has arrived, once `period_s` has passed. That wait is the loop's only one."""
 
 
 @dataclass
@@ -56,6 +62,7 @@ class LiveLoop:
         self._walk: _Walk | None = None
         self._wants_walk = True
         self._link_trouble: str | None = None
+        self._without_records_s = 0.0
 
     def run(self) -> None:
         """Until the source ends or the controls say stop. Either way, the walk is closed."""
@@ -63,7 +70,8 @@ class LiveLoop:
         supervisor.notify("READY=1")
         try:
             while not (self._controls.stopping or self._source.ended):
-                for event in self._source.poll():
+                rests = self._without_records_s > _RESTING_AFTER_S
+                for event in self._source.poll(RESTING_PERIOD_S if rests else POLL_S):
                     if isinstance(event, Block):
                         self._take_block(event)
                     elif isinstance(event, Insole):
@@ -82,14 +90,18 @@ class LiveLoop:
             self._sinks.close()
 
     def _take_block(self, block: Block) -> None:
+        assert self._insole is not None
         self._link_trouble = None
-        if self._walk is None and self._wants_walk and self._insole:
+        duration_s = len(block.values) / self._insole.rate_hz
+        self._without_records_s += duration_s
+        if self._walk is None and self._wants_walk:
             self._start_walk(self._insole, block.start)
         if walk := self._walk:
             if walk.first_sample:
                 block = Block(block.start - walk.first_sample, block.values)
-            duration_s = len(block.values) / walk.shown.insole.rate_hz
-            self._sinks.hold(walk.monitor.feed(block), block, duration_s)
+            if records := walk.monitor.feed(block):
+                self._without_records_s = 0.0
+            self._sinks.hold(records, block, duration_s)
 
     def _take_insole(self, insole: Insole) -> None:
         self._end_walk()
