@@ -85,6 +85,10 @@ def _time_pace(column: int, name: str, stamps: Rows, given_hz: float | None) -> 
     spacing, tick, error, max_step = _spacing(steps)
     unit_s = _unit_s(name, tick)
     found_hz = round_rate(1 / (tick * unit_s), error) if unit_s else None
+    if tick == 1 and not (given_hz or _named_unit_s(name)):
+        _log.warning(
+            "reading column %d as milliseconds; if it counts samples, give --rate", column + 1
+        )
     if unit_s and found_hz:
         if given_hz is None or abs(given_hz / found_hz - 1) <= error:
             rate_hz = given_hz or found_hz
@@ -121,10 +125,14 @@ def _spacing(steps: Rows) -> tuple[Spacing, float, float, float]:
     return "uneven", tick, 0.005, max(4.0, 1.5 * usual / tick)
 
 
-def _unit_s(name: str, tick: float) -> float | None:
+def _named_unit_s(name: str) -> float | None:
     words = set(words_of(name))
-    named = [unit_s for unit_s, spellings in _UNITS_S.items() if words.intersection(spellings)]
-    if named and 0 < tick * named[-1] < 1e6:
-        return named[-1]
+    return min((unit_s for unit_s, names in _UNITS_S.items() if words & {*names}), default=None)
+
+
+def _unit_s(name: str, tick: float) -> float | None:
+    named_s = _named_unit_s(name)
+    if named_s and 0 < tick * named_s < 1e6:
+        return named_s
     fitting = (u for u in _UNITS_S if 0.9 / MAX_RATE_HZ <= tick * u <= 1.1 / MIN_RATE_HZ)
     return next(fitting, None)

@@ -101,6 +101,11 @@ class Timeline:
                 step = (rows[0, 0] - last) / pace.tick
             if not 0 < step <= MAX_GAP_S * self._rate_hz:
                 lost = None
+            elif step > pace.max_step and self._resampling and rows[0, 0] > last:
+                # The grid stays where it is, or each gap's rounding would move all later times.
+                before = math.ceil((rows[0, 0] - self._anchor) / pace.tick - 1e-6) - 1
+                lost, self._since = before - self._since, before
+                return [Run(lost, self._sample(rows, pace))]
             elif step > pace.max_step:
                 lost = round(step) - 1
         self._anchor, self._since = rows[0, 0] - pace.tick, 0

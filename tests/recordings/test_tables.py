@@ -109,13 +109,21 @@ def test_a_clock_that_starts_again_leaves_a_gap_and_says_so(read, caplog):
     assert "goes back" in caplog.text
 
 
-def test_uneven_stamps_are_resampled_to_where_they_belong(read):
-    times_s = np.cumsum(np.random.default_rng(0).uniform(0.003, 0.017, 3000))
+@pytest.mark.parametrize("pause_s", [0, 0.1234])
+def test_uneven_stamps_are_resampled_to_where_they_belong(read, pause_s):
+    steps_s = np.random.default_rng(0).uniform(0.003, 0.017, 9000)
+    steps_s[::100] += pause_s
+    times_s = np.cumsum(steps_s)
     rows = (f"{t:.6f},{np.sin(3 * t):.5f},{np.cos(3 * t):.5f}" for t in times_s)
     insole, *blocks = read("\n".join(["time,left,right", *rows]))
     grid_s = times_s[0] + indices_of(blocks) / insole.rate_hz
     assert grid_s[-1] == pytest.approx(times_s[-1], abs=0.011)
     assert np.abs(values_of(blocks)[:, 0] - np.sin(3 * grid_s)).max() < 0.001
+
+
+def test_a_time_that_may_be_a_counter_is_said(read, caplog):
+    assert read(table(form="{n},{l},{r}"))[0].rate_hz == 1000
+    assert "if it counts samples, give --rate" in caplog.text
 
 
 def test_a_guess_at_the_feet_is_said(read, caplog):

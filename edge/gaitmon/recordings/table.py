@@ -49,7 +49,12 @@ class Table:
         self._dialect, self._first, self._names = find_dialect(head, named=not options.by_order)
         self._titles = set(head[: self._first])
         self._needed: list[int] = []
-        rows = self._parse(head[self._first :], self._first, _Unread())
+        # Half of a gaitpdb walk lies in the head, so rows without a flaw are kept.
+        self._head = self._parse_plain(head[self._first :])
+        self._unparsed = self._first if self._head is None else len(head)
+        rows = self._head
+        if rows is None:
+            rows = self._parse(head[self._first :], self._first, _Unread())
         names = self._without_empty_sensors(rows, head[self._first])
         self._layout = find_layout(names, rows, options)
         self._pace = find_pace(self._layout, names, rows, options)
@@ -62,14 +67,8 @@ class Table:
     def blocks(self) -> Iterator[Block]:
         timeline = Timeline(self._layout, self._pace, self.insole.rate_hz)
         unread = _Unread()
-        stop = restarts = total = 0
-        for offset, lines in self._batches():
-            rows = self._parse(lines, offset, unread)
-            total += len(lines)
-            if unread.count > max(total / 2, 10):
-                raise GaitmonError(
-                    f"most rows cannot be read, from {unread.first} on; write every row alike"
-                )
+        stop = restarts = 0
+        for rows in self._rows(unread):
             for lost, values in timeline.feed(rows):
                 if lost is None:
                     restarts += 1
@@ -106,12 +105,19 @@ class Table:
             names[i] = ""
         return names
 
-    def _batches(self) -> Iterator[tuple[int, list[str]]]:
-        """The lines from the first row on, each batch with the count of lines before it."""
+    def _rows(self, unread: _Unread) -> Iterator[Rows]:
+        if self._head is not None:
+            yield self._head
         offset = 0
         for lines in read_lines(self._path):
-            for at in range(max(0, self._first - offset), len(lines), _BATCH_LINES):
-                yield offset + at, lines[at : at + _BATCH_LINES]
+            for at in range(max(0, self._unparsed - offset), len(lines), _BATCH_LINES):
+                batch = lines[at : at + _BATCH_LINES]
+                rows = self._parse(batch, offset + at, unread)
+                if unread.count > max((offset + at + len(batch)) / 2, 10):
+                    raise GaitmonError(
+                        f"most rows cannot be read, from {unread.first} on; write every row alike"
+                    )
+                yield rows
             offset += len(lines)
 
     def _parse(self, lines: list[str], offset: int, unread: _Unread) -> Rows:
