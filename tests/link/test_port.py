@@ -5,6 +5,7 @@ import os
 import socket
 import time
 from contextlib import closing
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -99,7 +100,16 @@ def test_an_idle_port_is_read_no_more_often_than_its_interval(outlet):
         assert time.monotonic() - began_s >= 5 * port.POLL_S
 
 
-def test_a_port_that_another_program_holds_says_so(outlet):
+def test_reading_once_allows_a_moment_for_the_port_to_appear(outlet, monkeypatch):
+    outlet.unplug()
+    clock = SimpleNamespace(monotonic=lambda: 0, sleep=lambda _: outlet.plug_in())
+    monkeypatch.setattr(opening, "time", clock)
+    with closing(PortReader(outlet.port, InputOptions(), once=True)) as reader:
+        assert blocks_of(send_until(outlet, frame(0), reader, blocks_of))
+
+
+def test_a_port_that_another_program_holds_says_so(outlet, monkeypatch):
+    monkeypatch.setattr(opening, "_GRACE_S", 0)
     with (
         closing(PortReader(outlet.port, InputOptions(), once=True)),
         pytest.raises(GaitmonError, match="another program holds"),
@@ -111,6 +121,7 @@ def test_a_port_without_permission_names_the_group(outlet, monkeypatch):
     def refuse(_):
         raise serial.SerialException(errno.EACCES, "Permission denied")
 
+    monkeypatch.setattr(opening, "_GRACE_S", 0)
     # Root may open anything, and CI runs as root.
     monkeypatch.setattr(serial.Serial, "open", refuse)
     with pytest.raises(GaitmonError, match="usermod -aG dialout"):

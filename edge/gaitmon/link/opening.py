@@ -1,6 +1,7 @@
 """Opening a serial port, and saying what to do when that fails."""
 
 import errno
+import time
 from pathlib import Path
 
 import serial
@@ -8,6 +9,7 @@ import serial
 from gaitmon.errors import GaitmonError
 
 DIALOUT_HINT = "run `sudo usermod -aG dialout $USER` and log in again"
+_GRACE_S = 2.0
 _STABLE_NAMES = Path("/dev/serial/by-id")
 
 
@@ -28,6 +30,17 @@ def open_port(port: str, baud: int) -> serial.Serial:
     except OSError as error:
         raise _explain(port, error) from None
     return link
+
+
+def open_port_soon(port: str, baud: int) -> serial.Serial:
+    """Allows for a simulator that was started, or an adapter plugged in, a moment ago."""
+    deadline_s = time.monotonic() + _GRACE_S
+    while time.monotonic() < deadline_s:
+        try:
+            return open_port(port, baud)
+        except PortUnavailableError:
+            time.sleep(_GRACE_S / 20)
+    return open_port(port, baud)
 
 
 def stable_name(port: str) -> str:

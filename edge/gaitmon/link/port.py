@@ -10,7 +10,7 @@ import serial
 
 from gaitmon.errors import GaitmonError
 from gaitmon.layout import InputOptions
-from gaitmon.link.opening import PortUnavailableError, open_port, stable_name
+from gaitmon.link.opening import PortUnavailableError, open_port, open_port_soon, stable_name
 from gaitmon.link.stream import StreamDecoder
 from gaitmon.samples import Block, Insole, LinkLost
 
@@ -50,7 +50,7 @@ class PortReader:
         self._lines_released = False
         self._reported: str | None = None
         if once:
-            self._adopt(open_port(port, self._baud), time.monotonic())
+            self._adopt(open_port_soon(port, self._baud), time.monotonic())
 
     def poll(self, period_s: float = POLL_S) -> list[Event]:
         """Wait until `period_s` after the last call, and return what has happened since."""
