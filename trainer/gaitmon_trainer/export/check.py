@@ -58,12 +58,11 @@ def compare(
         expected = merge(in_float[rows], task.labels).argmax(axis=1)
         walks = []
         for runtime, outputs in in_int8.items():
-            given = merge(outputs[rows], task.labels).argmax(axis=1)
+            probabilities = merge(outputs[rows], task.labels)
+            given = probabilities.argmax(axis=1)
             agreements[runtime].append(np.mean(given == expected))
             losses[runtime].append(np.mean(expected == truth) - np.mean(given == truth))
-            walks.append(
-                merge(person_means(windows.walks[rows], truth, outputs[rows])[1], task.labels)
-            )
+            walks.append(person_means(windows.walks[rows], truth, probabilities)[1])
         differences.append(np.ptp(walks, axis=0).max())
     figures = {"windows": len(in_float), "walk_difference": np.max(differences)}
     for runtime in in_int8:

@@ -11,8 +11,13 @@ from onnx import helper, numpy_helper
 
 _OPSET = 17
 # For each operator, the inputs that are weights, and their axis of output channels.
-_WEIGHTS = {"Gemm": ((1,), 0), "Conv": ((1,), 0), "MatMul": ((1,), -1)}
-_WEIGHTS |= {"GRU": ((1, 2), 1), "LSTM": ((1, 2), 1)}
+_WEIGHTS = {
+    "Gemm": ([1], 0),
+    "Conv": ([1], 0),
+    "MatMul": ([1], -1),
+    "GRU": ([1, 2], 1),
+    "LSTM": ([1, 2], 1),
+}
 
 
 def int8_onnx(module: torch.nn.Module, shapes: Sequence[Sequence[int]]) -> bytes:
