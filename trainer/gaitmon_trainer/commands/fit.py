@@ -1,0 +1,138 @@
+"""Fit a shipped model again, or your own from a table of recording, person and label."""
+
+import argparse
+import logging
+import re
+from functools import partial
+from pathlib import Path
+
+from gaitmon.classify.model import DEFAULT_MODELS
+from gaitmon.classify.window import WINDOW_STRIDES
+from gaitmon.commands.input_options import add_input_options, input_options
+from gaitmon.errors import GaitmonError
+from gaitmon.layout import InputOptions
+from gaitmon_trainer.collections import Record, data_folder
+from gaitmon_trainer.commands.export import add_out_option, default_out, export, folder_name
+from gaitmon_trainer.commands.options import add_training_options, writing
+from gaitmon_trainer.label_table import read_label_table, require_enough_people
+from gaitmon_trainer.papers.shipped import SHIPPED
+from gaitmon_trainer.walks import Walk, as_recorded, trace_all
+
+_MODELS = (*DEFAULT_MODELS.values(), *SHIPPED)
+# A name is also a folder's, and is shown on a small display.
+_NAME = re.compile(r"\w[\w.-]{0,39}")
+_TABLE_FLAGS = ("name", "task", "network", "encoding", "rate", "columns")
+
+log = logging.getLogger("gaitmon")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "what",
+        metavar="NAME_OR_TABLE",
+        help=f"{', '.join(_MODELS)}, a row such as stride-gru/ill/new, or a table's file",
+    )
+    add_out_option(parser, "also export to this folder (for a table: models/NAME by default)")
+    add_training_options(parser)
+    table = parser.add_argument_group("for a table")
+    table.add_argument("--name", help="the model's name (default: the table's)")
+    table.add_argument("--task", help="what the verdicts are called (default: group)")
+    table.add_argument(
+        "--network", choices=SHIPPED, help="a paper's network, in place of the default learner"
+    )
+    table.add_argument("--encoding", help="the table's code page, if it is not Unicode")
+    add_input_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    is_row = args.what.split("/")[0] in SHIPPED and not Path(args.what).is_file()
+    if args.what in _MODELS or is_row:
+        _fit_named(args)
+    elif Path(args.what).exists():
+        _fit_table(args)
+    else:
+        raise GaitmonError(
+            f"{args.what!r} is neither a file nor a model; give a table of recording, person and "
+            f"label, or one of: {', '.join(_MODELS)}"
+        )
+    return 0
+
+
+def _fit_named(args: argparse.Namespace) -> None:
+    given = [flag for flag in _TABLE_FLAGS if getattr(args, flag) is not None]
+    if given or args.polarity != "auto":
+        raise GaitmonError(f"--{[*given, 'polarity'][0]} is for a table only; leave it out")
+    data, fitted = data_folder(args.data), args.runs / folder_name(args.what)
+    with writing(fitted, args.out or fitted):
+        if args.what in DEFAULT_MODELS.values():
+            _refuse_budget(args)
+            from gaitmon_trainer.defaults import entry as defaults
+
+            defaults.fit(args.what, data, fitted, args.jobs)
+        else:
+            from gaitmon_trainer.papers.fitting import fit_named
+
+            print(fit_named(args.what, data, fitted, args.jobs, args.budget))
+    if args.out:
+        export(fitted, args.out)
+    else:
+        log.info("fitted in %s; `gaitmon-train export %s` writes its bundle", fitted, fitted.name)
+
+
+def _fit_table(args: argparse.Namespace) -> None:
+    table = Path(args.what)
+    name = _checked("--name", args.name or re.sub(r"[^\w-]+", "-", table.name.split(".")[0]))
+    task = _checked("--task", args.task or "group")
+    if name in _MODELS:
+        raise GaitmonError(f"{name} is the name of a shipped model; choose another with --name")
+    if not args.network:
+        _refuse_budget(args)
+    options = input_options(args)
+    records, kind = read_label_table(table, options, args.encoding)
+    if args.network and kind not in SHIPPED[args.network].insoles:
+        raise GaitmonError(f"{args.network} cannot read {kind} insoles; choose another --network")
+    fitted, out = args.runs / name, args.out or default_out(name)
+    with writing(fitted, out):
+        walks = _usable_walks(records, options, table)
+        labels = sorted({record.label for record in records})
+        from gaitmon_trainer.papers import fitted_network, fitting
+
+        fitted_network.forget(fitted)
+        if args.network:
+            said = fitting.fit_table(args.network, walks, task, fitted, args.jobs, args.budget)
+        else:
+            from gaitmon_trainer.defaults import entry as defaults
+
+            said = defaults.fit_table(walks, labels, name, task, fitted, args.jobs)
+    print(said, flush=True)
+    export(fitted, out)
+
+
+def _usable_walks(records: list[Record], options: InputOptions, table: Path) -> list[Walk]:
+    walks = trace_all(records, partial(as_recorded, options=options))
+    for walk in walks:
+        if not walk.windows:
+            log.warning(
+                "%s is left out: it has under %d strides with both feet's sensors sound",
+                *(walk.record.name, WINDOW_STRIDES),
+            )
+    usable = [walk for walk in walks if walk.windows]
+    require_enough_people(
+        [walk.record for walk in usable],
+        f"{table}, without what is left out,",
+        {record.label for record in records},
+    )
+    return usable
+
+
+def _checked(flag: str, name: str) -> str:
+    if not _NAME.fullmatch(name):
+        raise GaitmonError(
+            f"{name!r:.60} will not do as a name; give {flag} up to 40 letters, digits and hyphens"
+        )
+    return name
+
+
+def _refuse_budget(args: argparse.Namespace) -> None:
+    if args.budget:
+        raise GaitmonError("only a paper's network has a budget to set; leave out --budget")
