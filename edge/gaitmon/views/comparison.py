@@ -58,6 +58,10 @@ class Row:
     def place(self) -> Place:
         return self.place_of(self.value)
 
+    @property
+    def is_outside(self) -> bool:
+        return self.place in ("below", "above")
+
     def place_of(self, value: float | None) -> Place:
         """Judged as printed, so that 1.20 is never called above 1.00–1.20."""
         if value is None or self.usual is None:

@@ -85,7 +85,7 @@ def open_views(args: argparse.Namespace, controls: Controls, history: History) -
         sinks.append(page)
     if args.jsonl or not _can_draw():
         return [LineSink(args.jsonl), *sinks]
-    from gaitmon.views.terminal import TerminalSink
+    from gaitmon.views.terminal.sink import TerminalSink
 
     return [TerminalSink(page_url), *sinks]
 

@@ -73,6 +73,12 @@ class Screen:
         return [sentence(reason) for reason in (*self.further, *self.findings)]
 
     @property
+    def brief_detail(self) -> str:
+        """With the track record, where that has no line of its own."""
+        right = self.right_for_new_people
+        return self.detail if right is None else f"{self.detail}, right for {right:.0%}"
+
+    @property
     def track_record(self) -> str:
         right = self.right_for_new_people
         return "" if right is None else f"Right for {right:.0%} of new people told this"
@@ -157,7 +163,7 @@ def _verdicts_screen(verdicts: Mapping[str, Verdict], synthetic: bool) -> Screen
     for verdict in later:
         if verdict.outcome != "withheld":
             said = verdict_screen(verdict)
-            sure = f", {said.detail}" if verdict.confidence is not None else ""
+            sure = f", {said.brief_detail}" if verdict.confidence is not None else ""
             further.append(f"{sentence(verdict.task)}: {_lower_first(said.title)}{sure}")
     marks = _marks(verdicts, synthetic)
     return replace(screen, further=tuple(further), chances=_chances(main), marks=marks)
