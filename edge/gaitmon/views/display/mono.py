@@ -58,9 +58,7 @@ def _message(canvas: Canvas, screen: Screen, top: int, bottom: int) -> None:
         canvas.text(fault * width / 2, top + 16, text, size, _OFF if fault else _ON, fault / 2)
         top += _HEADLINE_HEIGHT - 3 * upright
     top += fault * (1 + 3 * upright)
-    detail = screen.detail
-    if screen.right_for_new_people is not None:
-        detail += f", right for {screen.right_for_new_people:.0%}"
+    detail = screen.brief_detail
     lines = canvas.wrap(detail, DOTS, width, (bottom - top) // _LINE)
     for line in lines:
         top += _LINE
