@@ -37,7 +37,8 @@ class Trace:
     """The latest samples of the present walk, thinned out."""
 
     def __init__(self) -> None:
-        self.walk_number: int | None = None
+        self.walk_number = 0
+        """0 between walks."""
         self.rows: NDArray[np.float64] = np.empty((0, 3))
         """Time, left total, right total (NaN for an absent foot), and for VGRF each sensor.
 
@@ -45,7 +46,7 @@ class Trace:
         """
 
     def follow(self, update: Update) -> None:
-        number = update.walk.number if update.walk else None
+        number = update.walk.number if update.walk else 0
         if number != self.walk_number:
             self.walk_number, self.rows = number, np.empty((0, 3))
         if update.walk and update.blocks:

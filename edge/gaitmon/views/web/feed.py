@@ -37,7 +37,7 @@ _GREETING = {
 @dataclass(frozen=True)
 class _Frame:
     update: Update
-    walk_number: int | None
+    walk_number: int
     samples: NDArray[np.float64]
     contacts: list[Contact]
     strides: list[Stride]
@@ -103,12 +103,12 @@ class Feed:
         """One browser's messages, until the monitor stops. An empty one says "no change"."""
         yield _GREETING
         sent: Json = {}
-        frame, walk_number, sent_t = None, None, -math.inf
+        frame, walk_number, sent_t = None, -1, -math.inf
         while True:
             latest = self._after(frame)
             if self._closed or latest is None or latest is frame:
                 screen = words.STOPPED if self._closed else words.STALLED
-                yield {"halt": screen_json(screen)}
+                yield {"halt": screen_json(screen), "last": self._closed}
                 if self._closed:
                     return
                 sent = {}

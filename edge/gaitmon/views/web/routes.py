@@ -3,6 +3,7 @@
 import json
 import logging
 import re
+import socket
 import threading
 from dataclasses import dataclass, field
 from http import HTTPStatus
@@ -22,6 +23,8 @@ from gaitmon.views.web.server import Server
 MAX_STREAMS = 8
 MAX_BODY_BYTES = 2048
 WALKS_A_PAGE = 50
+# A few seconds of the feed. The kernel's own megabytes would show a slow browser the past.
+_BACKLOG_BYTES = 16384
 _TYPES = {"html": "text/html", "css": "text/css", "js": "text/javascript"}
 _STATIC = {f"/static/{file.name}": file for file in (files(__package__) / "static").iterdir()}
 _STATIC["/static/theme.css"] = files("gaitmon.views") / "theme.css"
@@ -77,7 +80,7 @@ class Handler(BaseHTTPRequestHandler):
         path, _, query = self.path.partition("?")
         fields = {key: values[-1] for key, values in parse_qs(query).items()}
         try:
-            self._admit(fields.get("token"))
+            self._admit(path, fields.get("token"))
             if self.command == "POST":
                 self._steer(path)
             else:
@@ -95,11 +98,14 @@ class Handler(BaseHTTPRequestHandler):
         """A browser shares its cookies among a machine's ports."""
         return f"gaitmon{self.server.server_address[1]}"
 
-    def _admit(self, token: str | None) -> None:
+    def _admit(self, path: str, token: str | None) -> None:
         access, host = self._site.access, self.headers.get("Host", "")
         if not access.knows_host(host):
             raise _RefusedError(HTTPStatus.FORBIDDEN, "unknown host; use the address gaitmon gave")
-        if self.headers.get("Origin") not in (None, f"http://{host}", f"https://{host}"):
+        foreign = self.headers.get("Origin") not in (None, f"http://{host}", f"https://{host}")
+        # Another site's image or script sends no Origin. A link to the front page is harmless.
+        embedded = path != "/" and self.headers.get("Sec-Fetch-Site", "").endswith("-site")
+        if foreign or embedded:
             raise _RefusedError(HTTPStatus.FORBIDDEN, "another site may not use this page")
         cookie = re.search(rf"(?:^|; *){self._cookie_name}=([^;]*)", self.headers.get("Cookie", ""))
         bearer = self.headers.get("Authorization", "").removeprefix("Bearer ")
@@ -132,6 +138,7 @@ class Handler(BaseHTTPRequestHandler):
                 HTTPStatus.SERVICE_UNAVAILABLE, f"{MAX_STREAMS} pages are open; close one"
             )
         try:
+            self.request.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, _BACKLOG_BYTES)
             self._begin(HTTPStatus.OK, "text/event-stream")
             for message in site.feed.messages():
                 self.wfile.write(f"data: {json.dumps(message, separators=(',', ':'))}\n\n".encode())

@@ -1,18 +1,15 @@
 // Follows the monitor's feed. All the words about the walk come from the monitor.
 import { ask, byId, complain, element, say } from "./dom.js";
+import { follow } from "./feed.js";
 import { drawForce, drawSoles, drawStrides } from "./plots.js";
-import { loadWalks } from "./walks.js";
+import { loadWalks, offerLastReport } from "./walks.js";
 
-// Longer than the feed's own silence, after which it says so itself.
-const SILENCE_MS = 4000;
-const RETRY_MS = 1000;
 const FRAME_MS = 30;
 const KEPT_S = 8;
 const GLANCE = ["cadence_spm", "stride_cv_pct", "symmetry_index_pct"];
-const UNREACHABLE = { tone: "fault", headline: "Not connected", detail: "Trying to reach the monitor again" };
 
 const known = { samples: [], contacts: [], strides: [] };
-let source, timer, shownT = 0, drawnAt = 0, drawing = false, refusal = "";
+let shownT = 0, drawnAt = 0, drawing = false, stridesDrawn = false, refusal = "";
 
 function showScreen({ tone, lead = "", headline, detail, progress = null, track_record = "", earlier = "", reasons = [], marks = [], chances = [] }) {
   byId("verdict").className = `verdict ${tone}`;
@@ -34,19 +31,20 @@ function gauge({ position }) {
 }
 
 function showMeasures({ rows, controls }) {
-  say("controls-note", controls);
+  say("controls-note", rows.length ? controls : "Measures come after the first steady strides.");
   byId("measures").replaceChildren(...rows.map((row) => element("tr", row.place,
     element("th", "", row.name), element("td", "number value", row.value), element("td", "unit", row.unit),
     ...row.sides.map((side) => element("td", "number side", side)),
     element("td", "scale", row.usual && gauge(row)), element("td", "usual", row.usual), element("td", "place", row.place),
   )));
   byId("glance").replaceChildren(...rows.filter((row) => GLANCE.includes(row.key)).map((row) => element("p", row.place,
-    element("b", "value", row.value), ` ${row.unit}`, element("span", "", row.name), element("span", "place", row.place || "\u00a0"),
+    element("b", "value", row.value), element("small", "", ` ${row.unit}`), element("span", "", row.name),
+    element("span", "place", row.place ? `${row.place} range` : "\u00a0"),
   )));
 }
 
 function showStatus({ state, words, tally, notices, stride }) {
-  document.body.className = state === "link_lost" ? "paused" : "";
+  document.body.className = { link_lost: "paused", sensor_fault: "faulty" }[state] ?? "";
   byId("state").className = { walking: "moving", sensor_fault: "fault", link_lost: "fault" }[state] ?? "";
   say("state", words);
   say("tally", tally);
@@ -60,6 +58,8 @@ function showWalk(walk) {
   byId("name").hidden = !walk || walk.wearer !== null;
   byId("end").disabled = !walk;
   byId("start").disabled = false;
+  byId("last").hidden = true;
+  if (!walk) offerLastReport();
 }
 
 // Nothing on the page is current any more, and the verdict goes first.
@@ -69,7 +69,7 @@ function halt(screen) {
   byId("state").className = "fault";
   say("state", screen.headline);
   say("walk", "");
-  byId("name").hidden = byId("start").disabled = byId("end").disabled = true;
+  byId("name").hidden = byId("last").hidden = byId("start").disabled = byId("end").disabled = true;
 }
 
 function receive({ samples = [], afresh, ...parts }) {
@@ -83,10 +83,11 @@ function receive({ samples = [], afresh, ...parts }) {
   if (parts.view) byId("soles-card").hidden = parts.view.kind !== "vgrf";
   if ("walk" in parts) showWalk(parts.walk);
   if (parts.halt) halt(parts.halt);
-  redraw();
+  redraw(Boolean(parts.strides || parts.view));
 }
 
-function redraw() {
+function redraw(stridesToo = true) {
+  if (stridesToo) stridesDrawn = false;
   if (!drawing && known.view) requestAnimationFrame(draw);
   drawing = Boolean(known.view);
 }
@@ -98,33 +99,11 @@ function draw(ms) {
   shownT += behind < 0.005 || behind > 1 ? behind : behind * Math.min(1, (ms - drawnAt) / 160);
   drawnAt = ms;
   drawForce(known, known.view, shownT);
-  drawStrides(known, known.view);
+  if (!stridesDrawn) drawStrides(known, known.view);
+  stridesDrawn = true;
   drawSoles(known, known.sole, shownT);
   drawing = false;
-  if (behind >= 0.005) redraw();
-}
-
-// EventSource gives up after a refusal, and never notices a network that has silently gone.
-function reconnect() {
-  source.close();
-  halt(UNREACHABLE);
-  clearTimeout(timer);
-  timer = setTimeout(connect, RETRY_MS);
-}
-
-function connect() {
-  const expect = () => {
-    clearTimeout(timer);
-    timer = setTimeout(reconnect, SILENCE_MS);
-  };
-  known.samples = [];
-  source = new EventSource("/events");
-  source.onerror = reconnect;
-  source.onmessage = ({ data }) => {
-    expect();
-    receive(JSON.parse(data));
-  };
-  expect();
+  if (behind >= 0.005) redraw(false);
 }
 
 for (const action of ["start", "end", "name"]) {
@@ -147,8 +126,7 @@ function route() {
   redraw();
 }
 addEventListener("hashchange", route);
-addEventListener("resize", redraw);
-// A sleeping phone runs no timers, so what it showed last may be long out of date.
-document.addEventListener("visibilitychange", () => { if (!document.hidden) reconnect(); });
+new ResizeObserver(() => redraw()).observe(byId("strides"));
+matchMedia("(prefers-color-scheme: dark)").onchange = () => redraw();
 route();
-connect();
+follow(receive);

@@ -2,6 +2,7 @@
 import { byId } from "./dom.js";
 
 const FEET = ["left", "right"];
+const PHASES = { heel_strike: "stance", toe_off: "swing" };
 const SENSORS = 8;
 // Below this a foot is in the air, and its centre of pressure is noise.
 const LOADED_N = 40;
@@ -81,7 +82,9 @@ export function drawForce({ samples, contacts }, view, now) {
       return i && t - shown[i - 1][0] > 0.1 ? [null, point] : [point];
     }), foot, 1.8);
     plot.text(side ? "Right" : "Left", 0, top - 10, foot, "left", 700);
-    plot.text(view.feet[side], 44, top - 10);
+    // The drawing trails the feed a little, and its words keep to the drawing.
+    const stepping = mine.length && ["stance", "swing"].includes(view.feet[side]) && now - mine.at(-1)[0] < 1;
+    plot.text(stepping ? PHASES[mine.at(-1)[2]] : view.feet[side], 44, top - 10);
     if (newtons) plot.text(`0 to ${newtons} N`, plot.width, top - 10, "faint", "right");
   });
   for (let ago = 0; ago <= span; ago += span / 3) {

@@ -10,9 +10,8 @@ function row({ id, wearer, started, state, length, strides, screen }) {
   return element("tr", "",
     element("td", "faint", `#${id}`),
     element("td", "", wearer === null ? element("span", "faint", "not named") : element("b", "", wearer)),
-    element("td", "", new Date(started).toLocaleString([], { dateStyle: "medium", timeStyle: "short" })),
-    element("td", "number", length),
-    element("td", "number", `${strides} strides`),
+    element("td", "started", new Date(started).toLocaleString([], { dateStyle: "medium", timeStyle: "short" })),
+    element("td", "number", `${length} · ${strides} strides`),
     element("td", `said ${screen.tone}`, screen.title, element("span", "note", notes.filter(Boolean).join(" · "))),
     element("td", "", link),
   );
@@ -32,6 +31,12 @@ export async function loadWalks(before = "") {
   } catch (error) {
     say("walks-note", error.message);
   }
+}
+
+// Between walks, the one that has just ended is a click away.
+export async function offerLastReport() {
+  const { walks: [last] } = await ask("/walks").catch(() => ({ walks: [] }));
+  if (last) Object.assign(byId("last"), { href: `/walks/${last.id}/report`, hidden: !byId("end").disabled });
 }
 
 byId("filter").oninput = () => loadWalks();
