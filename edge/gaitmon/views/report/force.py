@@ -12,9 +12,9 @@ from gaitmon.views.report.markup import entry, section, tag
 from gaitmon.views.report.steady_walking import CURVE_SHARES, SteadyWalking
 from gaitmon.views.report.study import Study
 
-_HEIGHT = 150
+_HEIGHT = 136
 _CURVES_WIDTH = 480
-_LARGEST_DISC = 11
+_LARGEST_DISC = 10
 
 
 def force_section(study: Study) -> Element | None:

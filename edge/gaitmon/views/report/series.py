@@ -42,7 +42,7 @@ def _figure(study: Study, row: Row, steady: NDArray[np.bool_]) -> Element:
     ends = [*fitted[np.isfinite(fitted)], *(row.usual or ())] or [0.0]
     title = f"{row.name}, {row.term.unit}"
     chart = Chart(
-        (PAGE_WIDTH, 112), (0, study.summary.t), round_ticks(min(ends), max(ends), most=7), title
+        (PAGE_WIDTH, 96), (0, study.summary.t), round_ticks(min(ends), max(ends), most=6), title
     )
     chart.band(row.usual)
     chart.label(time_ticks(study.summary.t))

@@ -64,7 +64,7 @@ def trend_section(study: Study) -> Element | None:
         f"The wearer's last {len(visits)} walks, in order; each stated change is "
         f"since walk {shown[-1].id}, {_date(shown[-1])}.{aside} Noise is how far a measure wanders "
         "within one walk, this wearer's or the controls', whichever is more. From day to day it "
-        "may wander further."
+        "may wander further, so one mark alone proves little."
     )
     key = [entry("b.outside", "change larger than the noise", "◆")]
     key += [entry("i.swatch.band", "controls")] if study.reference else []

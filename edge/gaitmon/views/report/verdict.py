@@ -6,6 +6,7 @@ from xml.etree.ElementTree import Element
 from gaitmon.classify.manifest import Task
 from gaitmon.gait.glossary import label_words
 from gaitmon.views import words
+from gaitmon.views.comparison import compare
 from gaitmon.views.report.markup import section, tag
 from gaitmon.views.report.study import Study
 
@@ -52,6 +53,10 @@ def _limits(study: Study) -> Iterator[str]:
         f"{words.DISCLAIMER} Age, pain, injury, footwear and medication also change how a person "
         "walks, and the model knows of none of them."
     )
+    rows = compare(study.summary.measures, study.reference)
+    places = {row.place for row in rows} - {""}
+    if words.verdict_screen(verdict).tone == "atypical" and places == {"within"}:
+        yield "No measure below is outside the controls' range: the model weighs a pattern."
     if study.manifest is None:
         yield (
             f"The model that gave it, {verdict.model}, is not among this gaitmon's own, so its "
