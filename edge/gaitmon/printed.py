@@ -25,6 +25,12 @@ def split_printed(line: str) -> tuple[Shape, list[str]]:
     return tuple(map(str.strip, parts[::2])), parts[1::2]
 
 
+def pattern_of(line: str) -> re.Pattern[str]:
+    """Finds, in one pass over many lines, those that differ from this one only in plain numbers."""
+    around = map(re.escape, _VALUE.split(line)[::2])
+    return re.compile("^" + r"(-?\d+(?:\.\d+)?)".join(around) + "$", re.ASCII | re.MULTILINE)
+
+
 def usual_shape(shapes: Sequence[Shape]) -> Shape:
     """The shape of the lines that carry samples, among lines with at least one number."""
     (usual, count), *others = Counter(shapes).most_common(2)

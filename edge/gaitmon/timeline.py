@@ -53,9 +53,14 @@ class Timeline:
         return self._stamped(stamped[readable], self._pace)
 
     def _counted(self, values: Rows) -> list[Run]:
+        if not len(values):
+            return []
+        if np.abs(values).max() < MAX_VALUE:  # Nearly always, and a live stream's cost is per call.
+            unread, self._unread = self._unread, 0
+            return [Run(unread, values.astype(np.float32))]
         readable = np.abs(values).max(axis=1) < MAX_VALUE
         runs = []
-        for begin, end in _stretches(readable[1:] != readable[:-1]) if len(values) else ():
+        for begin, end in _stretches(readable[1:] != readable[:-1]):
             if readable[begin]:
                 runs.append(Run(self._unread, values[begin:end].astype(np.float32)))
                 self._unread = 0

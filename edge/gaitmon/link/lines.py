@@ -16,6 +16,7 @@ from gaitmon.printed import (
     Shape,
     labels_of,
     names_above,
+    pattern_of,
     split_printed,
     usual_shape,
 )
@@ -49,6 +50,7 @@ class _Form:
     """What the sketch's lines have been found to be."""
 
     shape: Shape
+    pattern: re.Pattern[str]
     length: float
     timeline: Timeline
     rate_hz: float
@@ -73,9 +75,9 @@ class LineDecoder:
         *whole, rest = (self._rest + data).replace(b"\r", b"\n").split(b"\n")
         self._rest = rest[: MAX_LINE_CHARS + 1]
         texts = [line.decode(errors="replace") for line in whole if 0 < len(line) <= MAX_LINE_CHARS]
-        lines = [_Line(now_s, text, *split_printed(text)) for text in texts]
         if self._form is not None:
-            return [*self._runs(lines, self._form, now_s)]
+            return [*self._runs(texts, self._form, now_s)]
+        lines = [_Line(now_s, text, *split_printed(text)) for text in texts]
         self._early += lines
         self._shapes.update(line.shape for line in lines if line.values)
         self._early_bytes += len(data)
@@ -120,7 +122,10 @@ class LineDecoder:
         insole, self._form = found
         self._forget_early()
         self._heard_s = self._silent_s = early[-1].arrived_s
-        return [insole, *_restarted(self._runs(early, self._form, self._heard_s))]
+        return [
+            insole,
+            *_restarted(self._runs([line.text for line in early], self._form, self._heard_s)),
+        ]
 
     def _forget_early(self) -> None:
         self._early, self._shapes, self._early_bytes, self._doubtful = [], Counter(), 0, False
@@ -147,23 +152,33 @@ class LineDecoder:
             return None
         rate_hz = rate_hz or _measured_rate_hz(early)
         length = sum(len(line.text) for line in samples) / len(samples)
-        form = _Form(shape, length, Timeline(layout, pace, rate_hz), rate_hz, pace is not None)
+        timeline = Timeline(layout, pace, rate_hz)
+        form = _Form(shape, pattern_of(samples[-1].text), length, timeline, rate_hz, bool(pace))
         return layout.insole(rate_hz, options), form
 
-    def _runs(self, lines: list[_Line], form: _Form, now_s: float) -> list[Run]:
-        if self._mid_line and lines:
-            lines, self._mid_line = lines[1:], False
+    def _parse(self, texts: list[str], form: _Form) -> Rows:
+        plain = form.pattern.findall("\n".join(texts))
+        if plain and len(plain) == len(texts):
+            self._strange = 0
+            return np.array(plain, np.float64).reshape(len(plain), -1)
         cells = []
-        for line in lines:
-            if line.shape == form.shape:
-                cells.append(line.values)
+        for text in texts:
+            shape, values = split_printed(text)
+            if shape == form.shape:
+                cells.append(values)
                 self._strange = 0
             else:
-                cells += [["nan"] * (len(form.shape) - 1)] * _samples_spoiled(line.text, form)
+                cells += [["nan"] * (len(form.shape) - 1)] * _samples_spoiled(text, form)
                 self._strange += 1
         if self._strange > _STRANGE_LINES:
             self._form, self._strange = None, 0
-        runs = form.timeline.feed(_rows(cells)) if cells else []
+        return _rows(cells)
+
+    def _runs(self, texts: list[str], form: _Form, now_s: float) -> list[Run]:
+        if self._mid_line and texts:
+            texts, self._mid_line = texts[1:], False
+        rows = self._parse(texts, form)
+        runs = form.timeline.feed(rows) if len(rows) else []
         if not runs:
             self._silent_s = now_s
             return runs
@@ -173,8 +188,8 @@ class LineDecoder:
         if form.stamped:
             return runs
         # Lines that were only held up arrive together afterwards, and make up for the silence.
-        if silence_s - len(cells) / form.rate_hz > _SILENCE_S:
-            return [Run(round(away_s * form.rate_hz) - len(cells), runs[0].values), *runs[1:]]
+        if silence_s - len(rows) / form.rate_hz > _SILENCE_S:
+            return [Run(round(away_s * form.rate_hz) - len(rows), runs[0].values), *runs[1:]]
         return _restarted(runs) if reopened else runs
 
 
