@@ -35,3 +35,13 @@ def test_closed_output_is_no_error():
     with Running(GAITMON, "walks", preexec_fn=lambda: os.close(1)) as command:
         assert command.finish() == 0
     assert command.messages == []
+
+
+def test_onnx_runtime_is_not_left_to_report_to_its_maker(tmp_path):
+    """Its telemetry would keep a device id and a queue of events under the home folder."""
+    with Running(
+        GAITMON, "run", "--port", tmp_path / "absent", "--once", env={"HOME": tmp_path}
+    ) as command:
+        assert command.finish() == 2
+    assert "does not exist" in command.messages[-1]
+    assert not list(tmp_path.iterdir())

@@ -36,6 +36,8 @@ def dispatch(
     `modules` maps each command to a module with `add_arguments(parser)` and `run(args)`, whose
     docstring is its help. Only the chosen one is imported.
     """
+    # ONNX Runtime reports to Microsoft by default, and a health monitor should call nobody.
+    os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
     argv = sys.argv[1:] if argv is None else argv
     log.handlers = [_Messages(program)]
     log.setLevel(logging.INFO)

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from gaitmon.errors import GaitmonError
 
-_STANDARD_OUTPUT = (Path("-"), Path("/dev/stdout"))
+STANDARD_OUTPUT = (Path("-"), Path("/dev/stdout"))
 # SQLite keeps a history's latest walks beside it, in files with these endings.
 _ENDINGS = ("", "-wal", "-shm")
 
@@ -20,7 +20,7 @@ def private_file(target: Path, made_from: Path) -> Iterator[Path]:
     """Yields a path to write to, which replaces `target` if all goes well."""
     try:
         final, source = Path(os.path.realpath(target)), os.path.realpath(made_from)
-        is_stream = target in _STANDARD_OUTPUT or (target.exists() and not target.is_file())
+        is_stream = target in STANDARD_OUTPUT or (target.exists() and not target.is_file())
         if not is_stream and any(_is_same(final, Path(source + end)) for end in _ENDINGS):
             raise GaitmonError(f"{target} is what is being read; give --out another name")
         descriptor, name = tempfile.mkstemp(
@@ -50,7 +50,7 @@ def _is_same(one: Path, other: Path) -> bool:
 def _pour(draft: Path, target: Path) -> None:
     """A pipe or a device must not be replaced, and a writer may need a file that can seek."""
     with draft.open("rb") as content:
-        if target in _STANDARD_OUTPUT:
+        if target in STANDARD_OUTPUT:
             shutil.copyfileobj(content, sys.stdout.buffer)
         else:
             with target.open("wb") as stream:
