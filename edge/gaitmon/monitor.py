@@ -1,6 +1,6 @@
 """The one pipeline: sample blocks in, records out. It does no I/O and reads no clock."""
 
-from collections import Counter, deque
+from collections import defaultdict, deque
 from collections.abc import Callable, Iterable
 
 from gaitmon.classify.judge import RECENT_STRIDES, Judge
@@ -38,7 +38,7 @@ class Monitor:
         self._stop = self._samples = self._strides = self._steps = 0
         self._stride: Stride | None = None
         self._status = Status(0.0, "waiting")
-        self._state_s: Counter[str] = Counter()
+        self._state_s: dict[str, float] = defaultdict(float)
         self._faults: dict[str, None] = {}
         self._start_afresh()
 

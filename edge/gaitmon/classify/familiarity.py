@@ -5,7 +5,7 @@ from math import log
 import numpy as np
 
 from gaitmon.classify.window import Window
-from gaitmon.gait.cycles import Cycle
+from gaitmon.gait.cycles import SHAPE_POINTS, Cycle
 from gaitmon.records import STRIDE_COLUMNS
 
 _STRIDE, _STANCE, _DOUBLE = (
@@ -14,8 +14,6 @@ _STRIDE, _STANCE, _DOUBLE = (
 )
 # Half a millisecond, as a share of a stride: finer than any insole resolves.
 _LEAST_SPREAD = 5e-4
-# The shape of the load is judged on every fifth stride: it changes slowly, and costs more.
-_SHAPE_EVERY = 5
 
 # For each trait, what a value below and above the known range is like.
 _WORDS = {
@@ -34,13 +32,13 @@ def traits(window: Window) -> dict[str, float]:
     count = len(ordered)
     median = ordered[count // 2].tolist()
     spread_s = float(ordered[count - 3, _STRIDE] - ordered[2, _STRIDE])
-    cycles = window.cycles[_SHAPE_EVERY - 1 :: _SHAPE_EVERY]
+    cycles = window.sampled_cycles
     found = {
         "log_stride_s": log(median[_STRIDE]),
         "log_stride_spread": log(spread_s / median[_STRIDE] + _LEAST_SPREAD),
         "stance_pct": (median[_STANCE] + median[_STANCE + 1]) / 2,
         "double_support_pct": median[_DOUBLE],
-        "fullness": sum(cycle.fullness for cycle in cycles) / len(cycles),
+        "fullness": max(map(sum, window.stance_shape.tolist())) / SHAPE_POINTS,
     }
     if cycles[0].sensors is not None:
         found["roll"] = sum(map(_roll, cycles)) / len(cycles)

@@ -37,6 +37,8 @@ def findings(measures: Measures, reference: Reference | None) -> tuple[str, ...]
 
 def _words(key: str, value: float, low: float, high: float) -> str:
     term = TERMS[key]
+    # Judged as printed, so that 79 is never above 79.
+    value, low, high = (round(number, term.decimals) for number in (value, low, high))
     place = "above" if value > high else "below" if value < low else "within"
     return (
         f"{term.name} {term.format(value)}, {place} the controls' "

@@ -54,7 +54,9 @@ class Task:
     """The probability at which a label is given."""
     healthy_label: str | None = None
     healthy_sure: float | None = None
-    """The probability at which the healthy label, or `not_typical`, is given; else `sure`."""
+    """The probability at which the healthy label is given, if not `sure`."""
+    not_typical_sure: float | None = None
+    """What the other labels must add up to before any of them, or `not_typical`, is given."""
     needs_label: str | None = None
     """A label that an earlier task must give before this one gives any."""
     pooling: Literal["mean", "log"] = "mean"

@@ -1,17 +1,25 @@
 """A bundle loaded into a runtime."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 
 from gaitmon.classify.bundle import Bundle, find_bundle
 from gaitmon.classify.inputs import INPUTS, Scaler
-from gaitmon.classify.runtimes import choose_runtime, open_network
-from gaitmon.classify.window import Window
+from gaitmon.classify.manifest import Manifest
+from gaitmon.classify.runtimes import Network, choose_runtime, open_network
+from gaitmon.classify.window import Window, trial_window
 from gaitmon.errors import GaitmonError
 from gaitmon.samples import Floats, Insole, Kind
 
 DEFAULT_MODELS: dict[Kind, str] = {"fsr": "fsr-default", "vgrf": "vgrf-default"}
+
+
+def predictor(manifest: Manifest, network: Network) -> Callable[[Window], Floats]:
+    """A function from a window to the network's probabilities."""
+    inputs = [(INPUTS[spec.name], Scaler(spec)) for spec in manifest.inputs]
+    return lambda window: network([scale(view(window))[None] for view, scale in inputs])[0]
 
 
 class Model:
@@ -25,18 +33,16 @@ class Model:
                 f"model {bundle.folder} needs the input {unknown[0]!r}, which this gaitmon "
                 "cannot compute; upgrade gaitmon"
             )
-        self._network = open_network(bundle.model_path(self.runtime), self.runtime)
-        self._inputs = [(INPUTS[spec.name], Scaler(spec)) for spec in manifest.inputs]
+        network = open_network(bundle.model_path(self.runtime), self.runtime)
+        self.predict = predictor(manifest, network)
         self._try_once(bundle.folder)
 
     def _try_once(self, folder: Path) -> None:
         """A manifest that does not fit its network fails here, and not twenty strides in."""
         try:
-            specs = zip(self._inputs, self.manifest.inputs, strict=True)
-            output = self._network(
-                [scale(np.zeros((1, *spec.shape))) for (_, scale), spec in specs]
-            )
-            fits = output.shape == (1, self.manifest.outputs) and np.isfinite(output).all()
+            with np.errstate(all="ignore"):
+                output = self.predict(trial_window(self.manifest.insole))
+            fits = output.shape == (self.manifest.outputs,) and np.isfinite(output).all()
         except Exception:  # The runtimes' own errors share no base class.
             fits = False
         if not fits:
@@ -44,13 +50,6 @@ class Model:
                 f"model {folder} is refused: its network does not match its manifest; "
                 "copy or export the bundle again"
             )
-
-    def predict(self, window: Window) -> Floats:
-        """The network's probabilities."""
-        output: Floats = self._network([scale(view(window))[None] for view, scale in self._inputs])[
-            0
-        ]
-        return output
 
 
 def load_model(

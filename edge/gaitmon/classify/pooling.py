@@ -61,14 +61,17 @@ class Pool:
 
     def _decide(self, probabilities: dict[str, float]) -> Decision:
         task, said = self.task, self._said
-        healthy_sure = task.healthy_sure or task.sure
         best = max(probabilities, key=probabilities.__getitem__)
-        bar = healthy_sure if best == task.healthy_label else task.sure
-        if probabilities[best] >= bar - _HYSTERESIS * (best == said.label):
-            return Decision("resembles", best, probabilities[best])
-        if task.healthy_label and len(probabilities) > 2:
+        otherwise = Decision("unsure")
+        if task.healthy_label and best != task.healthy_label:
+            # No condition is named before it is clear that there is one.
             not_healthy = 1 - probabilities[task.healthy_label]
             said_so = said.outcome != "unsure" and said.label != task.healthy_label
-            if not_healthy >= healthy_sure - _HYSTERESIS * said_so:
-                return Decision("not_typical", None, not_healthy)
-        return Decision("unsure")
+            if not_healthy < (task.not_typical_sure or task.sure) - _HYSTERESIS * said_so:
+                return otherwise
+            if len(probabilities) > 2:
+                otherwise = Decision("not_typical", None, not_healthy)
+        bar = (task.healthy_sure if best == task.healthy_label else None) or task.sure
+        if probabilities[best] >= bar - _HYSTERESIS * (best == said.label):
+            return Decision("resembles", best, probabilities[best])
+        return otherwise

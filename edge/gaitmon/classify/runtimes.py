@@ -1,6 +1,8 @@
 """ONNX Runtime and TFLite behind one call. Only the one in use is imported."""
 
-from collections.abc import Callable, Sequence
+import os
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
@@ -66,10 +68,23 @@ def _open_onnx(path: Path) -> Network:
     return run
 
 
+@contextmanager
+def _without_stderr() -> Iterator[None]:
+    with Path(os.devnull).open("w") as nowhere:
+        stderr = os.dup(2)
+        try:
+            os.dup2(nowhere.fileno(), 2)
+            yield
+        finally:
+            os.dup2(stderr, 2)
+            os.close(stderr)
+
+
 def _open_tflite(path: Path) -> Network:
     module = import_module(f"{_package('tflite')}.interpreter")
     interpreter = module.Interpreter(model_path=str(path), num_threads=1)
-    interpreter.allocate_tensors()
+    with _without_stderr():  # TFLite announces its delegate there, and has no switch for that.
+        interpreter.allocate_tensors()
     # The converter numbers the inputs in their names, but may list them in any order.
     details = sorted(interpreter.get_input_details(), key=lambda detail: detail["name"])
     output_index = interpreter.get_output_details()[0]["index"]

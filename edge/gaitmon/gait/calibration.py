@@ -61,7 +61,7 @@ class Calibrator:
         self._walked_ranges[column] = self._detectors[column].range
 
     def check_polarity(self, now: int) -> bool:
-        """While walking, gather evidence until it is settled. True if the loads were turned over."""
+        """Gather evidence until it is settled. True if the loads were turned over."""
         if self._evidence >= _SETTLED_EVIDENCE or now < self._next_check:
             return False
         self._next_check = now + round(self._rate_hz)

@@ -8,7 +8,8 @@
 Levels and slopes were tuned against the gaitndd stride tables, one setting for all records.
 """
 
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple, cast
 
 from gaitmon.gait.conditioning import smoothing_samples
 from gaitmon.gait.ring import Ring
@@ -50,7 +51,8 @@ class ContactDetector:
 
     def __init__(self, loads: Ring, column: int, rate_hz: float) -> None:
         self._loads, self._column, self._rate_hz = loads, column, rate_hz
-        self._load = memoryview(loads.buffer[:, column])
+        # A memoryview gives plain floats, several times faster than an array does.
+        self._load = cast("Sequence[float]", loads.buffer[:, column].data)
         self._span = max(1, round(_SLOPE_SPAN_S * rate_hz))
         self._reach = (smoothing_samples(rate_hz) - 1) / 2
         self.floor = 0.0

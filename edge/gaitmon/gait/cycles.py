@@ -13,8 +13,10 @@ from gaitmon.samples import VGRF_POSITIONS, Floats
 
 CURVE_POINTS = 50
 STANCE_POINTS = 20
+SHAPE_POINTS = 10
 _POSITIONS = np.array(VGRF_POSITIONS)
 _STANCE_SHARES = (np.arange(STANCE_POINTS) + 0.5) / STANCE_POINTS
+_SHAPE_SHARES = (np.arange(SHAPE_POINTS) + 0.5) / SHAPE_POINTS
 
 
 @dataclass(eq=False)
@@ -39,6 +41,13 @@ class Cycle:
         """The stride's twelve columns."""
         values = (getattr(self.stride, column) for column in STRIDE_COLUMNS)
         return [np.nan if value is None else value for value in values]
+
+    @property
+    def contacts_s(self) -> tuple[float, ...]:
+        """The three times of the left foot's stride, then the right's. Both must be there."""
+        left, right = self.feet
+        assert left and right
+        return left + right
 
     @property
     def phases_deg(self) -> tuple[float, float]:
@@ -91,7 +100,7 @@ class Cycle:
 
     @cached_property
     def cop(self) -> NDArray[np.float64] | None:
-        """The centre of pressure through stance, (2, STANCE_POINTS, 2), in VGRF_POSITIONS' terms."""
+        """The centre of pressure through stance, (2, STANCE_POINTS, 2), as in VGRF_POSITIONS."""
         if self.sensors is None:
             return None
         # A trace of load on every sensor puts an unloaded sole's centre in its middle.
@@ -107,7 +116,11 @@ class Cycle:
         return self.loads[first : first + int(foot.stance_s * self.rate_hz) + 1, column]
 
     @cached_property
-    def fullness(self) -> float:
-        """Mean load in stance, as a share of the range, for the foot where that is higher."""
-        loads = [(self.stance_load(c), *self.ranges[c]) for c in (0, 1) if self.feet[c]]
-        return max(float(load.sum() / len(load) - floor) / span for load, floor, span in loads)
+    def stance_shape(self) -> Loads:
+        """Both feet's load at even steps through stance, as shares of range, (2, SHAPE_POINTS)."""
+        shape = np.empty((2, SHAPE_POINTS))
+        for column, (floor, span) in enumerate(self.ranges):
+            load = self.stance_load(column)
+            rows = (_SHAPE_SHARES * len(load)).astype(int)
+            shape[column] = (load[rows] - floor) / span
+        return shape

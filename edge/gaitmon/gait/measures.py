@@ -62,7 +62,8 @@ class Tally:
         rows = np.array(self._rows)
         known = rows == rows
         rows[~known] = 0
-        return self._sums + np.array([known.sum(0), rows.sum(0), (rows * rows).sum(0)])
+        added: Loads = np.array([known.sum(0), rows.sum(0), (rows * rows).sum(0)])
+        return self._sums + added
 
     def measures(self) -> Measures:
         """Every measure that this kind of insole can give; see the glossary."""

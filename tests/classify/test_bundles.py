@@ -1,0 +1,81 @@
+import json
+import shutil
+
+import pytest
+
+from gaitmon.classify.bundle import MAX_MODEL_BYTES, find_bundle, shipped_folder
+from gaitmon.classify.model import load_model
+from gaitmon.errors import GaitmonError
+from gaitmon.samples import VGRF_FEET, Insole
+
+FSR = Insole("fsr", 300)
+
+
+@pytest.fixture
+def bundle(tmp_path):
+    return shutil.copytree(shipped_folder() / "fsr-default", tmp_path / "mine")
+
+
+def edit(bundle, change):
+    manifest = json.loads((bundle / "manifest.json").read_text())
+    change(manifest)
+    (bundle / "manifest.json").write_text(json.dumps(manifest))
+
+
+def refusal(bundle):
+    with pytest.raises(GaitmonError) as error:
+        load_model(bundle, FSR)
+    assert str(bundle) in str(error.value)
+    assert "\n" not in str(error.value)
+    return str(error.value)
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        (lambda m: m.update(format_version=2), "format version 2, newer"),
+        (lambda m: m.pop("format_version"), "no format_version"),
+        (lambda m: m.pop("tasks"), "lacks"),
+        (lambda m: m.update(insole="sock"), "insole cannot be 'sock'"),
+        (lambda m: m.update(hop_strides=0), "no hop"),
+        (lambda m: m["files"]["onnx"].update(name="../mine/model.onnx"), "onnx file is missing"),
+        (lambda m: m["tasks"][0]["labels"].update(als=[9]), "do not match"),
+        (lambda m: m["inputs"][0].update(name="future"), "upgrade gaitmon"),
+        (lambda m: m["inputs"][0].update(offset=[3, 4]), "does not match its manifest"),
+        (lambda m: m["inputs"][0].update(name="timing"), "does not match its manifest"),
+        (lambda m: m["inputs"][0].update(name="timing+pressure"), "does not match its manifest"),
+        (lambda m: m["inputs"][0].update(scale=[float("nan")]), "scale cannot be nan"),
+    ],
+)
+def test_a_wrong_manifest_is_refused_by_name(bundle, change, cause):
+    edit(bundle, change)
+    assert cause in refusal(bundle)
+
+
+@pytest.mark.parametrize("name", ["model.onnx", "model.tflite"])
+def test_a_changed_model_file_is_refused(bundle, name):
+    (bundle / name).write_bytes((bundle / name).read_bytes()[:-1])
+    assert f"{name} has the wrong checksum" in refusal(bundle)
+
+
+def test_a_model_file_past_the_limit_is_refused(bundle):
+    with (bundle / "model.onnx").open("r+b") as file:
+        file.truncate(MAX_MODEL_BYTES + 1)
+    assert "over the limit of 64 MiB" in refusal(bundle)
+
+
+def test_a_manifest_saved_by_an_editor_or_with_further_fields_opens(bundle):
+    edit(bundle, lambda manifest: manifest.update(note="mine"))
+    path = bundle / "manifest.json"
+    path.write_text(path.read_text(), "utf-8-sig")
+    assert find_bundle(path).manifest == find_bundle("fsr-default").manifest
+
+
+def test_a_model_for_the_other_insole_gets_a_cause_and_a_remedy():
+    with pytest.raises(GaitmonError, match="is for fsr insoles and this one is vgrf; leave out"):
+        load_model("fsr-default", Insole("vgrf", 100, VGRF_FEET))
+
+
+def test_an_unknown_name_lists_the_shipped_models():
+    with pytest.raises(GaitmonError, match=r"no model 'best'.*fsr-default"):
+        find_bundle("best")

@@ -1,0 +1,67 @@
+import numpy as np
+import pytest
+
+from gaitmon_sim.walker import Walker
+from insole_parts import of_type
+from walking import judged, monitored, recorded
+
+
+def states(records):
+    return [status.state for status in of_type(records, "status")]
+
+
+@pytest.mark.parametrize("kind", ["fsr", "vgrf"])
+def test_standing_is_told_from_walking_and_gives_no_stride_or_verdict(kind):
+    walker = Walker(kind)
+    records = judged(walker.insole, walker.walk(40), walker.stand(60), walker.walk(20))
+    assert states(records) == ["waiting", "walking", "standing", "walking"]
+    assert not [r for r in records if r.type != "status" and 43 < r.t < 100]
+    assert max(stride.left_stride_s for stride in of_type(records, "stride")) < 1.3
+
+
+def test_a_wearer_who_stands_first_is_found_once_walking():
+    walker = Walker()
+    records = monitored(walker.insole, walker.stand(30), walker.walk(20))
+    assert states(records) == ["waiting", "standing", "walking"]
+    assert 30 < of_type(records, "contact")[0].t < 36
+
+
+@pytest.mark.parametrize(("column", "foot", "other"), [(0, "left", "right"), (1, "right", "left")])
+@pytest.mark.parametrize(("value", "word"), [(60, "flat"), (1023, "railed"), (400, "frozen")])
+def test_a_fault_is_named_with_its_foot_and_withdraws_the_verdict(column, foot, other, value, word):
+    walk = Walker().walk(90)
+    walk.values[300 * 50 : 300 * 70, column] = value
+    records = judged(walk.insole, walk)
+    (fault,) = [s for s in of_type(records, "status") if s.state == "sensor_fault"]
+    assert 50 < fault.t < 56
+    assert fault.detail.startswith(f"{foot} foot: {word}")
+    during = [r for r in records if fault.t <= r.t < 70]
+    assert {verdict.outcome for verdict in of_type(during, "verdict")} == {"withheld"}
+    assert {contact.foot for contact in of_type(during, "contact")} == {other}
+    assert states(records)[-1] == "walking"
+
+
+def test_an_insole_that_reads_nothing_is_a_fault_of_both_feet():
+    records = monitored(Walker().insole, np.zeros((3000, 2)))
+    assert records[-1].faults[0].startswith("both feet")
+
+
+@pytest.mark.parametrize("name", ["hunt20", "als5"])
+def test_the_known_bad_sensors_are_faults_of_the_right_foot(data_dir, name):
+    summary = judged(*recorded(data_dir / f"gaitndd/{name}.hea"))[-1]
+    assert summary.faults
+    assert all(fault.startswith("right foot") for fault in summary.faults)
+    assert not any(verdict.label for verdict in summary.verdicts.values())
+
+
+def test_a_real_stop_is_standing_and_no_fault(data_dir):
+    summary = monitored(*recorded(data_dir / "gaitndd/als12.hea"))[-1]
+    assert summary.state_s["standing"] > 45
+    assert summary.faults == ()
+
+
+@pytest.mark.parametrize("name", ["hunt13", "park14"])
+def test_a_rail_touched_in_swing_is_no_fault(data_dir, name):
+    summary = monitored(*recorded(data_dir / f"gaitndd/{name}.hea"))[-1]
+    assert not [fault for fault in summary.faults if "railed" in fault]
+    assert summary.state_s["walking"] > 240
