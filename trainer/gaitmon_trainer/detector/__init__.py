@@ -1,0 +1,1 @@
+"""How well the detector and the measures agree with published ones."""
