@@ -1,0 +1,1 @@
+"""Measures each cost beside its baseline, in the same run: `python -m benchmarks`."""

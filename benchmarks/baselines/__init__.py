@@ -1,0 +1,1 @@
+"""What someone would write without gaitmon."""

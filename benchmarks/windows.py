@@ -1,0 +1,70 @@
+"""One window through each bundle in each runtime, beside the dual-channel network in PyTorch."""
+
+import statistics
+import time
+from collections.abc import Callable, Iterator, Sequence
+from importlib.util import find_spec
+from pathlib import Path
+
+from benchmarks.rows import FSR_WALK, VGRF_WALK, Row, target, walk_path
+from gaitmon.classify.bundle import list_bundles
+from gaitmon.classify.model import DEFAULT_MODELS, Model
+from gaitmon.classify.runtimes import available_runtimes
+from gaitmon.classify.window import Window
+from gaitmon.monitor import Monitor
+from gaitmon.recordings.recording import open_recording
+
+_ROUNDS = 9
+_TIMES_FASTER = {"dual-channel": 6} | dict.fromkeys(DEFAULT_MODELS.values(), 10)
+
+
+def _fresh_windows(path: Path) -> list[Window]:
+    """As the model meets them: it shares what the monitor has worked out for the measures."""
+    recording, windows = open_recording(path), list[Window]()
+    monitor = Monitor(recording.insole, on_window=windows.append)
+    for block in recording.blocks():
+        monitor.feed(block)
+    return windows[::5]
+
+
+def _ms_each(call: Callable[[Window], object], windows: Sequence[Window]) -> float:
+    began_s = time.thread_time()
+    for window in windows:
+        call(window)
+    return 1000 * (time.thread_time() - began_s) / len(windows)
+
+
+def _pytorch() -> Callable[[Window], object] | None:
+    if not find_spec("torch"):
+        return None
+    import torch
+
+    from benchmarks.baselines.dual_channel import DualChannel
+
+    torch.set_num_threads(1)
+    network, inputs = DualChannel().eval(), (torch.rand(1, 20, 12), torch.rand(1, 100, 2))
+    return torch.inference_mode()(lambda _window: network(*inputs))
+
+
+def window_rows(data: Path) -> Iterator[Row]:
+    pytorch = _pytorch()
+    for bundle in list_bundles():
+        name = bundle.manifest.name
+        path = walk_path(data, FSR_WALK if bundle.manifest.insole == "fsr" else VGRF_WALK)
+        calls = {runtime: Model(bundle, runtime).predict for runtime in available_runtimes()}
+        # Taking turns, so that a slow spell of the machine falls on all alike.
+        racing = {**calls, "pytorch": pytorch} if pytorch else calls
+        rounds = [
+            {key: _ms_each(call, _fresh_windows(path)) for key, call in racing.items()}
+            for _ in range(_ROUNDS)
+        ]
+        ms = {key: statistics.median(one[key] for one in rounds) for key in racing}
+        row = Row(f"One window, {name}", ", ".join(f"{key} {ms[key]:.3f} ms" for key in calls))
+        if pytorch and name in _TIMES_FASTER:
+            faster, wanted = ms["pytorch"] / min(ms[key] for key in calls), _TIMES_FASTER[name]
+            row = row._replace(
+                baseline=f"{ms['pytorch']:.2f} ms",
+                ratio=f"{faster:.1f}× faster",
+                target=target(f"at least {wanted}×", faster >= wanted),
+            )
+        yield row
