@@ -56,3 +56,9 @@ def test_a_wrong_store_gives_one_line(tmp_path, capsys, name, cause):
     assert main(["walks", "--store", str(tmp_path / name)]) == 2
     (line,) = capsys.readouterr().err.splitlines()
     assert cause in line
+
+
+def test_a_tilde_that_the_shell_left_is_the_home_folder(history, monkeypatch, capsys):
+    monkeypatch.setenv("HOME", str(history.path.parent))
+    assert main(["walks", "--store=~/walks.db"]) == 0
+    assert "Ann" in capsys.readouterr().out

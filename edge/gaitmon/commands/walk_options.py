@@ -1,6 +1,7 @@
 """The flags that several commands share: how a walk is analysed, and where it is kept."""
 
 import argparse
+import os
 from pathlib import Path
 
 from gaitmon.store.wearer import clean_wearer
@@ -23,4 +24,9 @@ def add_store_option(
     parser: argparse.ArgumentParser,
     text: str = "the history's file (default: walks.db in your data folder)",
 ) -> None:
-    parser.add_argument("--store", metavar="DB", type=Path, help=text)
+    parser.add_argument("--store", metavar="DB", type=_file, help=text)
+
+
+def _file(text: str) -> Path:
+    """No shell expands the ~ in `--store=~/walks.db`, and walks would go to a folder named ~."""
+    return Path(os.path.expanduser(text))  # noqa: PTH111 (pathlib's raises for an unknown user.)
