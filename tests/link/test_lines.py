@@ -155,6 +155,14 @@ def test_columns_can_be_given_by_order_or_by_label():
     assert np.array_equal(values_of(by_label), ROWS)
 
 
+def test_a_sketch_that_prints_another_form_is_learnt_afresh():
+    other = lines("t={ms} L1={l} L2=0 R1={r} R2=0\n")
+    events = decode([*timed(lines()), *timed(other, start_s=6.04)])
+    insoles = [event for event in events if isinstance(event, Insole)]
+    assert [len(insole.feet) for insole in insoles] == [2, 4]
+    assert np.array_equal(values_of(events[events.index(insoles[1]) :])[-300:, ::2], ROWS[-300:])
+
+
 def test_a_board_may_be_flashed_from_text_to_frames():
     frames = encode_announcement(Announcement(Insole("fsr", 300.0)))
     frames += encode_samples(0, np.ones((6, 2), np.int16))

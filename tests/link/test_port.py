@@ -92,6 +92,20 @@ def test_bytes_that_mean_nothing_suggest_another_baud_rate(outlet, monkeypatch):
     assert "now 115200" in troubles(events)[-1]
 
 
+def test_a_port_that_never_speaks_has_its_control_lines_released_for_a_while(monkeypatch):
+    link = serial.serial_for_url("loop://", timeout=0)
+    clock = SimpleNamespace(now_s=100.0, sleep=lambda _: None)
+    clock.monotonic = lambda: clock.now_s
+    monkeypatch.setattr(port, "open_port_soon", lambda *_: link)
+    monkeypatch.setattr(port, "time", clock)
+    raised = []
+    with closing(PortReader("loop://", InputOptions(), once=True)) as reader:
+        for clock.now_s in (105, 107, 110, 200):
+            reader.poll()
+            raised.append(link.dtr or link.rts)
+    assert raised == [True, False, True, True]
+
+
 def test_an_idle_port_is_read_no_more_often_than_its_interval(outlet):
     with closing(PortReader(outlet.port, InputOptions(), once=True)) as reader:
         began_s = time.monotonic()

@@ -1,4 +1,4 @@
-// The reference insole: one force-sensing resistor (FSR) a foot, sampled at 300 Hz.
+// The reference insole: one signal a foot from force-sensing resistors (FSRs), at 300 Hz.
 // For an Arduino Uno, Nano or Pro Mini. docs/insole.md has the wiring, docs/protocol.md the bytes.
 
 #include <avr/sleep.h>
