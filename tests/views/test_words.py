@@ -77,6 +77,11 @@ def test_a_measure_is_judged_as_it_is_printed(value, place):
     assert (row.place, row.usual_words) == (place, "1.00–1.20")
 
 
+def test_walking_more_evenly_than_the_controls_is_stated_but_not_flagged():
+    rows = compare({"cadence_spm": 80, "symmetry_index_pct": 0.1}, CONTROLS)
+    assert [(row.place, row.flag) for row in rows] == [("below", "below"), ("below", "")]
+
+
 def test_the_controls_are_counted_and_their_age_is_given():
     assert controls_words(CONTROLS).endswith("of 16 healthy controls aged 20 to 74 (mean 39)")
     assert controls_words(replace(CONTROLS, age_years=None)).endswith("of unknown age")

@@ -9,7 +9,7 @@ from gaitmon.commands.walk_options import add_store_option
 from gaitmon.errors import GaitmonError
 from gaitmon.recordings.recording import open_recording
 from gaitmon.store.history import History
-from gaitmon.store.private_file import private_file
+from gaitmon.store.private_file import STANDARD_OUTPUT, private_file
 from gaitmon.store.wearer import clean_wearer
 from gaitmon.views.report.document import render_report
 from gaitmon.views.report.study import Study, study_file, study_stored_walk
@@ -19,7 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("walk", metavar="ID_OR_FILE", help="a stored walk's id, or a recording")
     add_store_option(parser)
-    add("--out", required=True, metavar="FILE.html", type=Path, help="the file to write")
+    add("--out", required=True, metavar="FILE.html", type=Path, help="or - for standard output")
     add("--wearer", metavar="NAME", type=clean_wearer, help="whose recording it is, for the trend")
     add("--model", metavar="NAME_OR_DIR", help="default: a stored walk keeps the verdict it had")
     add("--runtime", choices=("onnx", "tflite"), help="default: the one that is installed")
@@ -28,8 +28,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     # The ending also keeps a slip of the hand from replacing a recording or the history.
-    special = args.out.is_char_device() or args.out.is_fifo()
-    if args.out.suffix.lower() not in (".html", ".htm") and not special:
+    is_stream = args.out in STANDARD_OUTPUT or args.out.is_char_device() or args.out.is_fifo()
+    if args.out.suffix.lower() not in (".html", ".htm") and not is_stream:
         raise GaitmonError(
             f"{args.out} is no name for HTML; end it in .html, and print that for a PDF"
         )

@@ -24,6 +24,8 @@ AT_A_GLANCE = (
     "left_load_share_pct",
     "cop_length_pct",
 )
+# Less of these than the controls have is only more even walking.
+_UNEVENNESS = ("stride_cv_pct", "swing_cv_pct", "symmetry_index_pct", "phase_coordination_pct")
 UNKNOWN = "–"
 # On a gauge, the controls' range always takes this middle stretch, so that rows read alike.
 BAND = (0.3, 0.7)
@@ -59,8 +61,13 @@ class Row:
         return self.place_of(self.value)
 
     @property
-    def is_outside(self) -> bool:
-        return self.place in ("below", "above")
+    def flag(self) -> Place:
+        return self.flag_of(self.value)
+
+    def flag_of(self, value: float | None) -> Place:
+        """The place, if it deserves attention."""
+        place = self.place_of(value)
+        return "" if place == "within" or (place == "below" and self.key in _UNEVENNESS) else place
 
     def place_of(self, value: float | None) -> Place:
         """Judged as printed, so that 1.20 is never called above 1.00–1.20."""

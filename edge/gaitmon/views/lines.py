@@ -96,7 +96,7 @@ def _summary_lines(summary: Summary, reference: Reference | None) -> list[str]:
         lines += ["", heading + ("  controls" if reference else "")]
         for row in rows:
             left, right = row.sides
-            outside = row.place if row.is_outside else ""
+            outside = row.place if row.place != "within" else ""
             lines.append(
                 f"{row.name:<26}{row.number(row.value):>8} {row.term.unit:<10}"
                 f"{left:>7}{right:>7}  {row.usual_words:<11}{outside}".rstrip()

@@ -4,6 +4,7 @@ import shutil
 import sqlite3
 import subprocess
 from contextlib import closing
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -14,6 +15,7 @@ from gaitmon.samples import Block, Insole
 from gaitmon.store.history import History
 from gaitmon.views import words
 from gaitmon.views.report import series
+from gaitmon.views.report.document import render_report
 from gaitmon.views.report.study import study_stored_walk
 from gaitmon_sim.walker import Walker
 from running import tool
@@ -161,6 +163,14 @@ def test_a_long_walk_is_drawn_in_bins(report, page, store, monkeypatch):
     assert page.locator("path.dots.left").first.get_attribute("d").count("M") == 5
 
 
+def test_a_model_without_controls_still_gives_a_report(store):
+    store_synthetic(store, wearer="W")
+    walk, _ = store_synthetic(store, wearer="W")
+    html = render_report(replace(study_stored_walk(walk, History(store)), reference=None))
+    assert "Stride time" in html and "within noise" in html
+    assert "Against controls" not in html and 'class="band"' not in html
+
+
 def test_names_stay_text(report, page, tmp_path):
     name = '</title></style><script>throw 1</script>"; } \\ & Zoë'
     recording = tmp_path / "<b>x.csv"
@@ -168,6 +178,12 @@ def test_names_stay_text(report, page, tmp_path):
     report(recording, "--rate", 300, "--wearer", name)
     assert page.locator(".about dd").all_inner_texts()[:2] == [name, "<b>x"]
     assert page.title() == f"Gait report · {name} · <b>x"
+
+
+def test_a_dash_is_standard_output(store, capsys):
+    store_synthetic(store, duration_s=5)
+    assert main(["report", "1", "--store", str(store), "--out", "-"]) == 0
+    assert capsys.readouterr().out.startswith("<!doctype html>")
 
 
 @pytest.mark.parametrize(

@@ -49,6 +49,14 @@ def test_only_this_wearers_earlier_and_comparable_walks_count(record):
     assert "last 2 walks" in said and "since walk 1," in said and "Not compared: 2 " in said
 
 
+def test_a_walk_with_a_lasting_fault_is_compared_with_nothing(record):
+    walk = Walker().walk(60)
+    walk.values[9000:, 1] = 0
+    faulty, _ = store_blocks(record().path, walk.insole, [Block(0, walk.values)], "A")
+    assert "too faulty" in text(trend(faulty))
+    assert "Not compared: 1 " in text(trend(record()))
+
+
 def test_a_first_walk_and_an_unnamed_one_have_no_trend(record):
     assert "no earlier walk" in text(trend(record()))
     record(None)

@@ -71,7 +71,8 @@ def test_a_walk_is_watched_named_ended_reported_and_followed_by_another(page, tm
         wait_until(lambda: History(tmp_path / "walks.db").walk(1).state == "complete")
         page.click("#last")
         expect(page.locator(".about")).to_contain_text(MARKUP)
-        page.go_back()
+        page.click("text=← Past walks")
+        page.click("nav >> text=Live")
 
         expect(page.locator("#walk")).to_have_text("No walk is being recorded")
         page.fill("#wearer", "B")

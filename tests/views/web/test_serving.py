@@ -182,6 +182,7 @@ def test_a_new_browser_gets_the_last_seconds_and_then_only_what_is_new(served):
 
 def test_stalled_browsers_cost_no_samples_and_are_reported_once(tmp_path, monkeypatch, caplog):
     monkeypatch.setattr(server, "PATIENCE_S", 1.0)
+    caplog.set_level("WARNING", "gaitmon")
     served, walker, collector = ServedPage(tmp_path / "walks.db"), Walker("vgrf"), Collector()
     stalled, sent = [socket.socket(), socket.socket()], [0]
 

@@ -110,12 +110,11 @@ class _Painter:
         cell = (self._width - px(48)) / len(face.figures)
         for number, figure in enumerate(face.figures):
             x, y = px(24) + cell * (number + 0.5), self._height - px(35)
-            ink = _OUTSIDE if figure.place in ("below", "above") else _INK
+            ink = _OUTSIDE if figure.flag else _INK
             value, size = canvas.fit(figure.value, cell - px(6), range(px(26), px(11), -1))
             canvas.text(x, y, value, size, ink, align=0.5)
             canvas.text(x, y + px(16), figure.caption, px(13), _FAINT, align=0.5)
-            if ink == _OUTSIDE:
-                canvas.text(x, y + px(31), figure.place, px(13), ink, align=0.5)
+            canvas.text(x, y + px(31), figure.flag, px(13), ink, align=0.5)
 
     def _large_figures(self, face: Face) -> None:
         canvas, px = self.canvas, self._px

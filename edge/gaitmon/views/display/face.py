@@ -20,7 +20,7 @@ class Figure(NamedTuple):
     value: str
     caption: str
     short_caption: str
-    place: Place = ""
+    flag: Place = ""
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,7 +57,7 @@ def face_of(update: Update, *, patient: bool) -> Face:
         Figure(
             row.number(row.value) + ("%" if row.term.unit == "%" and row.value is not None else ""),
             *_CAPTIONS[row.key],
-            row.place,
+            row.flag,
         )
         for row in compare(measures, None if patient else reference_of(update), tuple(_CAPTIONS))
     ]

@@ -60,6 +60,8 @@ def _message(canvas: Canvas, screen: Screen, top: int, bottom: int) -> None:
     top += fault * (1 + 3 * upright)
     detail = screen.brief_detail
     lines = canvas.wrap(detail, DOTS, width, (bottom - top) // _LINE)
+    if " ".join(lines) != detail:
+        lines = canvas.wrap(screen.detail, DOTS, width, len(lines))
     for line in lines:
         top += _LINE
         canvas.text(0, top + 1, line, DOTS, _ON)

@@ -48,7 +48,7 @@ def time_ticks(duration_s: float) -> list[tuple[float, str]]:
 class Chart:
     """Takes values, and keeps those beyond its axes at the edge."""
 
-    LEFT, RIGHT, TOP, BOTTOM = 32, 14, 6, 17
+    LEFT, RIGHT, TOP, BOTTOM = 32, 20, 6, 17
 
     def __init__(self, size: Point, across: Span, ticks: Sequence[float], description: str) -> None:
         self._width, self._height = size

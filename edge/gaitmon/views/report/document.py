@@ -19,7 +19,8 @@ from gaitmon.views.report.verdict import limits_section, verdict_card
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 
 
-def render_report(study: Study) -> str:
+def render_report(study: Study, way_back: str | None = None) -> str:
+    """`way_back` is a link for a screen that has no Back button."""
     title = " · ".join(filter(None, ("Gait report", study.wearer, study.name)))
     head = tag(
         "head",
@@ -34,6 +35,7 @@ def render_report(study: Study) -> str:
     made = f"Made by gaitmon {version('gaitmon')} on {_moment(datetime.now())}."
     body = tag(
         "main",
+        tag("a.back", "← Past walks", href=way_back) if way_back else None,
         tag("header", tag("h1", "Gait report"), facts("dl.about", _about(study))),
         *(tag("p.caution", caution) for caution in cautions(study)),
         verdict_card(study),

@@ -27,7 +27,7 @@ def measures_section(study: Study) -> Element:
     head = tag(
         "tr",
         tag("th", f"Over {study.summary.steady_strides:,} strides"),
-        tag("th.number", "Both"),
+        tag("th.number", "Overall"),
         tag("th"),
         tag("th.number.left", "Left"),
         tag("th.number.right", "Right"),
@@ -37,7 +37,7 @@ def measures_section(study: Study) -> Element:
     if study.reference is None:
         return section(title, table, _meanings(rows))
     key = [
-        entry("b", "both", "❙"),
+        entry("b", "overall", "❙"),
         *(entry(*e) for e in FEET_KEY),
         entry("i.swatch.band", "controls"),
     ]
@@ -57,11 +57,11 @@ def _row(row: Row) -> Element:
     )
     sides = zip(row.sides, (row.left, row.right), strict=True)
     return tag(
-        f"tr.{row.place}",
+        f"tr.{row.flag}",
         tag("th", row.name),
         tag("td.number.value", row.number(row.value)),
         tag("td.unit", row.term.unit),
-        *(tag(f"td.number.side.{row.place_of(value)}", text) for text, value in sides),
+        *(tag(f"td.number.side.{row.flag_of(value)}", text) for text, value in sides),
         tag("td.scale", tag("div.gauge", *markers) if row.usual else None),
         tag("td.usual", row.usual_words),
         tag("td.place", row.place),

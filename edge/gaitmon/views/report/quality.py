@@ -34,7 +34,7 @@ def cautions(study: Study) -> Iterator[str]:
     elif state == "recording":
         yield "The walk is still being recorded. This is the part so far."
     if summary.faults:
-        spent = words.clock(summary.state_s.get("sensor_fault", 0))
+        spent = words.clock(round(summary.state_s.get("sensor_fault", 0)))
         yield f"A sensor was faulty for {spent} of {words.clock(summary.t)}; see Signal quality."
     if _lost_share(summary) > _MUCH_LOST:
         yield f"{_lost_share(summary):.0%} of the samples were lost."

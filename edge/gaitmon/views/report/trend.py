@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from xml.etree.ElementTree import Element
 
-from gaitmon.records import Measures
+from gaitmon.records import Measures, Summary
 from gaitmon.store.history import StoredWalk
 from gaitmon.views.comparison import Row, compare
 from gaitmon.views.report.chart import PAGE_WIDTH, Chart, round_ticks
@@ -22,6 +22,7 @@ TRENDED = (
 )
 MOST_WALKS = 12
 FEWEST_STRIDES = 20
+_MUCH_FAULT = 0.1
 _DIAMOND = "m0-4.5l4.5 4.5l-4.5 4.5l-4.5-4.5z"
 _TITLE = "Trend"
 
@@ -48,11 +49,11 @@ def trend_section(study: Study) -> Element | None:
     usable = [walk for walk in study.earlier if _comparable(walk, study)]
     unused = len(study.earlier) - len(usable)
     aside = (
-        f" Not compared: {unused} with another insole, a sensor fault, "
+        f" Not compared: {unused} with another insole, a lasting sensor fault, "
         f"or under {FEWEST_STRIDES} steady strides."
     ) * bool(unused)
-    if study.summary.steady_strides < FEWEST_STRIDES:
-        return section(_TITLE, tag("p.faint", "This walk has too few steady strides to compare."))
+    if study.summary.steady_strides < FEWEST_STRIDES or _is_faulty(study.summary):
+        return section(_TITLE, tag("p.faint", "This walk is too short or too faulty to compare."))
     if not usable:
         return section(_TITLE, tag("p.faint", f"There is no earlier walk to compare with.{aside}"))
     shown = usable[1 - MOST_WALKS :]
@@ -74,8 +75,14 @@ def trend_section(study: Study) -> Element | None:
 def _comparable(walk: StoredWalk, study: Study) -> bool:
     ours, theirs = study.insole, walk.insole
     alike = (ours.kind, ours.feet, ours.synthetic) == (theirs.kind, theirs.feet, theirs.synthetic)
-    faulty = walk.summary is not None and walk.summary.faults
+    faulty = walk.summary is not None and _is_faulty(walk.summary)
     return alike and not faulty and _steady_strides(walk) >= FEWEST_STRIDES
+
+
+def _is_faulty(summary: Summary) -> bool:
+    """A brief fault need not cost a whole day's walk."""
+    spent_s = summary.state_s
+    return spent_s.get("sensor_fault", 0) > _MUCH_FAULT * spent_s.get("walking", 0)
 
 
 def _steady_strides(walk: StoredWalk) -> int:

@@ -54,9 +54,9 @@ def _limits(study: Study) -> Iterator[str]:
         "walks, and the model knows of none of them."
     )
     rows = compare(study.summary.measures, study.reference)
-    places = {row.place for row in rows} - {""}
-    if words.verdict_screen(verdict).tone == "atypical" and places == {"within"}:
-        yield "No measure below is outside the controls' range: the model weighs a pattern."
+    unremarkable = study.reference and not any(row.flag for row in rows)
+    if unremarkable and words.verdict_screen(verdict).tone == "atypical":
+        yield "No one measure stands out from the controls: the verdict rests on their pattern."
     if study.manifest is None:
         yield (
             f"The model that gave it, {verdict.model}, is not among this gaitmon's own, so its "

@@ -117,13 +117,14 @@ def table(rows: tuple[Row, ...], width: int) -> list[Text]:
     for row in rows:
         line = Text.assemble(
             f"{row.name:<24}",
-            (f"{row.number(row.value):>5}", "bold magenta" if row.is_outside else "bold"),
+            (f"{row.number(row.value):>5}", "bold magenta" if row.flag else "bold"),
             (f" {row.term.unit:<9}", "dim"),
             sides(*row.sides),
         )
         if row.usual:
             line.append("  ").append(_gauge(row, cells)).append(f" {row.usual_words:<9}", "dim")
-            line.append(f" {row.place}" if row.is_outside else "", "magenta")
+            if row.place != "within":
+                line.append(f" {row.place}", "magenta" if row.flag else "dim")
         lines.append(line)
     return lines
 
@@ -135,5 +136,5 @@ def _gauge(row: Row, count: int) -> Text:
         at = round(position * (count - 1))
         # Rounding must not carry a value that is outside the band into it.
         at = {"below": min(at, first - 1), "above": max(at, last + 1)}.get(row.place, at)
-        cells[at] = ("◆", "bold magenta") if row.is_outside else ("●", "bold")
+        cells[at] = ("◆", "bold magenta") if row.flag else ("●", "bold")
     return Text.assemble(*cells)

@@ -151,5 +151,6 @@ def _row_json(row: Row) -> Json:
         "sides": row.sides,
         "usual": row.usual_words,
         "place": row.place,
+        "flag": row.flag,
         "position": row.position(row.value),
     }

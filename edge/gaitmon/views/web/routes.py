@@ -172,7 +172,7 @@ class Handler(BaseHTTPRequestHandler):
         except GaitmonError:
             raise _RefusedError(HTTPStatus.NOT_FOUND, f"there is no walk {walk_id}") from None
         with site.reporting:
-            report = render_report(study_stored_walk(walk, site.history))
+            report = render_report(study_stored_walk(walk, site.history), "/#walks")
         self._send(HTTPStatus.OK, "text/html", report)
 
     def _steer(self, path: str) -> None:

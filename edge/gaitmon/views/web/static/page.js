@@ -32,12 +32,12 @@ function gauge({ position }) {
 
 function showMeasures({ rows, controls }) {
   say("controls-note", rows.length ? controls : "Measures come after the first steady strides.");
-  byId("measures").replaceChildren(...rows.map((row) => element("tr", row.place,
+  byId("measures").replaceChildren(...rows.map((row) => element("tr", row.flag,
     element("th", "", row.name), element("td", "number value", row.value), element("td", "unit", row.unit),
     ...row.sides.map((side) => element("td", "number side", side)),
     element("td", "scale", row.usual && gauge(row)), element("td", "usual", row.usual), element("td", "place", row.place),
   )));
-  byId("glance").replaceChildren(...rows.filter((row) => GLANCE.includes(row.key)).map((row) => element("p", row.place,
+  byId("glance").replaceChildren(...rows.filter((row) => GLANCE.includes(row.key)).map((row) => element("p", row.flag,
     element("b", "value", row.value), element("small", "", ` ${row.unit}`), element("span", "", row.name),
     element("span", "place", row.place ? `${row.place} range` : "\u00a0"),
   )));
