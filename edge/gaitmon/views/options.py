@@ -5,6 +5,7 @@ import os
 import re
 import sys
 
+from gaitmon.errors import GaitmonError
 from gaitmon.live.controls import Controls
 from gaitmon.live.sink import Sink
 from gaitmon.store.history import History
@@ -71,6 +72,8 @@ def display_wiring(args: argparse.Namespace) -> Wiring | None:
 
 def open_views(args: argparse.Namespace, controls: Controls, history: History) -> list[Sink]:
     """Standard output's sink, and then the others. Each library loads only if it is wanted."""
+    if args.patient and args.display is None:
+        raise GaitmonError("--patient changes only the small display; add --display")
     sinks: list[Sink] = []
     page_url = None
     if wiring := display_wiring(args):
