@@ -72,7 +72,7 @@ def test_every_scene_fits_and_has_the_shared_words(size):
         lines = plain(output(update, size=size)[0]).splitlines()
         assert len(lines) <= size[1] and max(map(len, lines)) <= size[0]
         assert any(line.startswith(f"┃ {title}") for line in lines)
-        assert any(screen_of(update).detail[:30] in line for line in lines)
+        assert screen_of(update).detail in " ".join(line[2:].rstrip() for line in lines)
 
 
 def test_it_shows_both_feet_the_stride_the_measures_and_the_reasons():

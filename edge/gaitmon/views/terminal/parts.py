@@ -1,5 +1,6 @@
 """The pieces of the terminal's view, as lines of styled text."""
 
+import textwrap
 from functools import lru_cache
 
 import numpy as np
@@ -97,8 +98,12 @@ def barred(lines: list[Text], screen: Screen) -> list[Text]:
 
 
 @lru_cache(maxsize=1)
-def live_verdict(screen: Screen) -> list[Text]:
-    lines = barred(verdict(screen), screen)
+def live_verdict(screen: Screen, width: int) -> list[Text]:
+    lines = verdict(screen)
+    if screen.progress is None:
+        # A fault's remedy comes last, and must not be what is cut off.
+        lines[1:2] = map(Text, textwrap.wrap(lines[1].plain, max(width - 2, 1)))
+    lines = barred(lines, screen)
     return lines + [Text()] * (_VERDICT_LINES - len(lines))
 
 

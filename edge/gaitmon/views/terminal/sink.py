@@ -56,7 +56,7 @@ class TerminalSink(Sink):
             *air,
             Text.assemble(("Stride".ljust(parts.LABEL_WIDTH), "bold"), (stride, current)),
             Text(),
-            *parts.live_verdict(screen),
+            *parts.live_verdict(screen, width),
             Text(),
         ]
         below = [Text.assemble((f"Ctrl-C ends. {words.DISCLAIMER.partition('. ')[0]}.", "dim"))]
