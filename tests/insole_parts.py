@@ -11,7 +11,7 @@ from gaitmon.layout import InputOptions
 from gaitmon.link.stream import StreamDecoder
 from gaitmon.monitor import Monitor
 from gaitmon.records import Contact
-from gaitmon.samples import Block, Insole, LinkLost
+from gaitmon.samples import FEET, Block, Insole, LinkLost
 
 PATIENCE_S = 60
 
@@ -67,11 +67,10 @@ def share_found(truth, records, within_s, after_s=0.0):
     def strikes(among):
         return [c for c in among if isinstance(c, Contact) and c.kind == "heel_strike"]
 
-    found, wanted = strikes(records), [c for c in strikes(truth) if c.t > after_s]
+    found_s = {foot: np.array([c.t for c in strikes(records) if c.foot == foot]) for foot in FEET}
+    wanted = [c for c in strikes(truth) if c.t > after_s]
     assert wanted
-    return np.mean(
-        [any(f.foot == c.foot and abs(f.t - c.t) <= within_s for f in found) for c in wanted]
-    )
+    return np.mean([(np.abs(found_s[c.foot] - c.t) <= within_s).any() for c in wanted])
 
 
 @contextmanager
