@@ -1,0 +1,139 @@
+"""The shipped default models, through the monitor."""
+
+import json
+
+import numpy as np
+import pytest
+
+from gaitmon.classify.model import load_model
+from gaitmon.monitor import Monitor
+from gaitmon.samples import Block
+from gaitmon_sim.walker import Walker
+from insole_parts import of_type
+from walking import judged, monitored, recorded
+
+KINDS = ["fsr", "vgrf"]
+REAL = ["gaitndd/park1.hea", "gaitpdb/JuPt03_01.txt.gz"]
+
+
+def says_nothing(records):
+    return all(v.outcome in ("unfamiliar", "withheld") for v in of_type(records, "verdict"))
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"stride_s": 0.7, "stance_pct": 36},
+        {"stride_s": 0.72, "stance_pct": 47},
+        {"stride_s": 0.62, "stance_pct": 55},
+        {"stride_cv_pct": 0},
+        {"stride_cv_pct": 0, "noise_pct": 0},
+    ],
+    ids=["running", "jogging", "racing", "metronome", "noiseless metronome"],
+)
+def test_what_is_unlike_the_training_walks_gets_no_verdict(kind, options):
+    walk = Walker(kind, **options).walk(90)
+    records = judged(walk.insole, walk)
+    assert of_type(records, "contact")
+    assert says_nothing(records)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("how", ["blows", "flat"])
+def test_stamping_on_the_spot_at_a_walking_rhythm_gets_no_verdict(kind, how):
+    walk = Walker(kind, stamping=True, noise_pct=0, stride_cv_pct=3).walk(90)
+    values = walk.values if how == "blows" else 300.0 * (walk.values > walk.values.min())
+    records = judged(walk.insole, values)
+    assert how == "blows" or len(of_type(records, "stride")) > 70
+    assert says_nothing(records)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("smoothing_s", [0.01, 0.1, 0.3, 0.6])
+def test_noise_gets_no_verdict(kind, smoothing_s):
+    insole = Walker(kind, 100).insole
+    noise = np.random.default_rng(0).standard_normal((len(insole.feet), 30_000))
+    kernel = np.hanning(round(100 * smoothing_s) + 2)
+    values = np.array([np.convolve(channel, kernel, "same") for channel in noise]).T
+    assert says_nothing(judged(insole, np.abs(200 + 60 * values / values.std())))
+
+
+@pytest.mark.parametrize("name", REAL)
+def test_one_real_stride_repeated_gets_no_verdict(data_dir, name):
+    insole, values = recorded(data_dir / name)
+    before, last = of_type(monitored(insole, values), "stride")[20:22]
+    stride = values[round(before.t * insole.rate_hz) : round(last.t * insole.rate_hz)]
+    records = judged(insole, np.tile(stride, (60, 1)))
+    assert "rhythm is more exact" in of_type(records, "verdict")[-1].reason
+    assert says_nothing(records)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_first_verdict_needs_twenty_strides_and_says_that_it_is_synthetic(kind):
+    walk = Walker(kind).walk(40)
+    records = judged(walk.insole, walk)
+    first = of_type(records, "verdict")[0]
+    assert len(of_type(records[: records.index(first)], "stride")) >= 20
+    assert first.synthetic and "synthetic" in first.reason
+    assert not first.trained_on
+
+
+@pytest.mark.parametrize("name", REAL)
+def test_a_training_recording_is_known_by_its_content_wherever_it_is_joined(data_dir, name):
+    insole, values = recorded(data_dir / name)
+    for verdict in judged(insole, values[round(7.3 * insole.rate_hz) :])[-1].verdicts.values():
+        assert "training data" in verdict.reason
+
+
+@pytest.mark.parametrize("name", REAL)
+def test_both_runtimes_give_the_same_verdict(data_dir, name):
+    insole, values = recorded(data_dir / name)
+    onnx, tflite = (
+        monitored(insole, values, model=load_model(None, insole, runtime))[-1].verdicts
+        for runtime in ("onnx", "tflite")
+    )
+    for task, verdict in onnx.items():
+        assert tflite[task].probabilities == pytest.approx(verdict.probabilities, abs=0.03)
+        assert sum(verdict.probabilities.values()) == pytest.approx(1, abs=1e-3)
+
+
+def test_a_verdict_gives_its_reasons_and_how_often_it_is_right(data_dir):
+    insole, values = recorded(data_dir / "gaitndd/hunt18.hea")
+    model = load_model(None, insole)
+    verdict = monitored(insole, values, model=model)[-1].verdicts["disease"]
+    assert verdict.label == "huntingtons"
+    said = model.manifest.tasks[0].accuracy.right_when_said
+    assert verdict.right_for_new_people == said["huntingtons"]
+    assert len(verdict.findings) == 3
+    assert all(
+        "above the controls'" in words and words in verdict.reason for words in verdict.findings
+    )
+    json.dumps(verdict.as_dict(), allow_nan=False)
+
+
+def test_a_stage_is_given_only_with_a_parkinsons_label(data_dir):
+    stages = 0
+    for path in sorted((data_dir / "gaitpdb").glob("Ju*0[1-8]_01*")):
+        verdicts = of_type(judged(*recorded(path)), "verdict")
+        for detection, stage in zip(verdicts[::2], verdicts[1::2], strict=True):
+            assert detection.label == "parkinsons" or stage.label is None
+            stages += stage.label is not None
+    assert stages
+
+
+def test_the_verdict_follows_recent_walking(data_dir):
+    insole, healthy = recorded(data_dir / "gaitndd/control4.hea")
+    _, ill = recorded(data_dir / "gaitndd/hunt3.hea")
+    verdicts = of_type(judged(insole, healthy, healthy, ill, ill), "verdict")
+    assert [v.label for v in verdicts if v.t < 600][-1] == "control"
+    assert verdicts[-1].label == "huntingtons"
+
+
+def test_after_a_long_rest_strides_are_collected_afresh():
+    walk = Walker().walk(60)
+    monitor = Monitor(walk.insole, load_model(None, walk.insole))
+    monitor.feed(Block(0, walk.values))
+    assert monitor.snapshot().verdicts
+    monitor.feed(Block(300 * 3600, walk.values[:3000]))
+    assert monitor.snapshot().verdicts == {}
