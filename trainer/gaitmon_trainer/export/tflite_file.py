@@ -45,6 +45,7 @@ def int8_tflites(module: torch.nn.Module, shapes: Sequence[Sequence[int]]) -> It
 def _quietly() -> Iterator[None]:
     """The converter's libraries report on themselves through every channel they have."""
     os.environ.setdefault("TF_CPP_MIN_LOG_LEVEL", "2")
+    os.environ.setdefault("TF_ENABLE_ONEDNN_OPTS", "0")  # Unused here, and announced if on.
     logging.disable(logging.WARNING)
     try:
         with (
