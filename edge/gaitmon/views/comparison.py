@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from gaitmon.classify.manifest import Reference
-from gaitmon.gait.glossary import TERMS, Term
+from gaitmon.gait.glossary import LOWER_IS_STEADIER, TERMS, Term
 from gaitmon.records import Measures
 from gaitmon.views.words import sentence
 
@@ -24,8 +24,6 @@ AT_A_GLANCE = (
     "left_load_share_pct",
     "cop_length_pct",
 )
-# Less of these than the controls have is only more even walking.
-_UNEVENNESS = ("stride_cv_pct", "swing_cv_pct", "symmetry_index_pct", "phase_coordination_pct")
 UNKNOWN = "–"
 # On a gauge, the controls' range always takes this middle stretch, so that rows read alike.
 BAND = (0.3, 0.7)
@@ -67,7 +65,8 @@ class Row:
     def flag_of(self, value: float | None) -> Place:
         """The place, if it deserves attention."""
         place = self.place_of(value)
-        return "" if place == "within" or (place == "below" and self.key in _UNEVENNESS) else place
+        steadier = place == "below" and self.key in LOWER_IS_STEADIER
+        return "" if place == "within" or steadier else place
 
     def place_of(self, value: float | None) -> Place:
         """Judged as printed, so that 1.20 is never called above 1.00–1.20."""

@@ -81,9 +81,9 @@ def test_a_files_report_gives_what_analyze_gives(report, page, data_dir, capsys)
 def test_the_fullest_report_is_one_private_file_that_prints_on_two_sheets(
     report, page, store, tmp_path, paper
 ):
-    for _ in range(2):
+    for _ in range(3):
         store_synthetic(store, "vgrf", wearer="W-017")
-    report(2, "--store", store)
+    report(3, "--store", store)
     assert page.locator("section > header h2").all_inner_texts() == SECTIONS
     assert page.locator("path.sole").count() == 2
     assert page.asked == [page.url] and page.locator("script").count() == 0
@@ -93,7 +93,7 @@ def test_the_fullest_report_is_one_private_file_that_prints_on_two_sheets(
         subprocess.check_output(command, input=page.pdf(format=paper)).decode().split("\f")[:-1]
     )
     assert len(sheets) == 2
-    assert all("Gait report · W-017 · walk 2" in sheet for sheet in sheets)
+    assert all("Gait report · W-017 · walk 3" in sheet for sheet in sheets)
     assert "Synthetic" in sheets[0] and "Sideways roll" in sheets[0]
 
 
@@ -167,7 +167,7 @@ def test_a_model_without_controls_still_gives_a_report(store):
     store_synthetic(store, wearer="W")
     walk, _ = store_synthetic(store, wearer="W")
     html = render_report(replace(study_stored_walk(walk, History(store)), reference=None))
-    assert "Stride time" in html and "within noise" in html
+    assert "Stride time" in html and "Since last" in html
     assert "Against controls" not in html and 'class="band"' not in html
 
 

@@ -37,8 +37,16 @@ def text(element):
 def test_a_real_change_is_marked_and_chance_is_not(record):
     record(seed=1), record(seed=2)
     cadence = trend(record(seed=3, stride_s=1.3)).find(".//figure")
-    assert text(cadence.find("p")).startswith("◆ Down 1")
+    assert text(cadence.find("p")).startswith("Since last: down 1")
+    assert text(cadence.find("p")).endswith("◆")
     assert [path.get("class") for path in cadence.iter("path")].count("changed") == 1
+
+
+def test_a_slow_drift_is_marked_against_the_first_walk(record):
+    *_, walk = (record(stride_s=stride_s) for stride_s in (1.1, 1.12, 1.14, 1.16))
+    since_last, since_first = map(text, trend(walk).find(".//figure").findall("p"))
+    assert "◆" not in since_last
+    assert since_first.startswith("Since first: down") and since_first.endswith("◆")
 
 
 def test_only_this_wearers_earlier_and_comparable_walks_count(record):
@@ -46,7 +54,7 @@ def test_only_this_wearers_earlier_and_comparable_walks_count(record):
     walk = record()
     record()
     said = text(trend(walk))
-    assert "last 2 walks" in said and "since walk 1," in said and "Not compared: 2 " in said
+    assert "2 walks in order" in said and "is walk 1," in said and "Not compared: 2 " in said
 
 
 def test_a_walk_with_a_lasting_fault_is_compared_with_nothing(record):

@@ -62,10 +62,10 @@ def trend_section(study: Study) -> Element | None:
     rows = compare(study.summary.measures, study.reference, TRENDED)
     figures = (_figure(study, row, visits) for row in rows if row.value is not None)
     note = (
-        f"The wearer's last {len(visits)} walks, in order; each stated change is "
-        f"since walk {shown[-1].id}, {_date(shown[-1])}.{aside} Noise is how far a measure wanders "
-        "within one walk, this wearer's or the controls', whichever is more. From day to day it "
-        "may wander further, so one mark alone proves little."
+        f"{len(visits)} walks in order: the first is walk {shown[0].id}, and the last before this "
+        f"one is walk {shown[-1].id}, {_date(shown[-1])}.{aside} Noise is how far a measure "
+        "wanders within one walk, this wearer's or the controls', whichever is more. From day to "
+        "day it may wander further, so one mark alone proves little."
     )
     key = [entry("b.outside", "change larger than the noise", "◆")]
     key += [entry("i.swatch.band", "controls")] if study.reference else []
@@ -105,22 +105,29 @@ def _figure(study: Study, row: Row, visits: list[_Visit]) -> Element:
     ends = [*(value for _, value in points), *(row.usual or ())]
     title, last = f"{row.name}, {row.term.unit}", len(visits) - 1
     ticks = round_ticks(min(ends), max(ends), most=4)
-    chart = Chart((PAGE_WIDTH / 3, 72), (-0.04 * last, 1.04 * last), ticks, title)
+    chart = Chart((PAGE_WIDTH / 3, 66), (-0.04 * last, 1.04 * last), ticks, title)
     chart.band(row.usual)
     chart.label([(-0.04 * last, visits[0].label)], "start")
     chart.label([(1.04 * last, visits[-1].label)], "end")
     chart.line("path.course", points)
-    said, beyond = "No earlier value", False
-    for (before, old), (after, new) in pairwise(points):
+
+    def judge(start: tuple[int, float], end: tuple[int, float]) -> tuple[str, bool]:
+        (before, old), (after, new) = start, end
         limit = row.number(noise(study, row.key, (visits[before].strides, visits[after].strides)))
         change = row.number(abs(new - old))
-        if beyond := float(change) > float(limit):
-            chart.line("path.course.outside", [(before, old), (after, new)])
-            chart.marks("path.changed", [(after, new)], _DIAMOND)
-        said = f"{'Up' if new > old else 'Down'} {change}" if new != old else "No change"
-        said = (
-            f"◆ {said}, beyond noise of {limit}" if beyond else f"{said}, within noise of {limit}"
-        )
+        said = f"{'up' if new > old else 'down'} {change}" if new != old else "no change"
+        return f"{said} (noise {limit})", float(change) > float(limit)
+
+    for start, end in pairwise(points):
+        if judge(start, end)[1]:
+            chart.line("path.course.outside", [start, end])
+            chart.marks("path.changed", [end], _DIAMOND)
     chart.marks("path.visits", points, "h0")
-    caption = tag("figcaption", title, tag("b", row.number(row.value)))
-    return tag("figure", caption, chart.svg, tag("p.change" + ".outside" * beyond, said))
+    figure = tag("figure", tag("figcaption", title, tag("b", row.number(row.value))), chart.svg)
+    # A slow drift never shows from one walk to the next.
+    for since, index in (("last", -2), ("first", 0))[: len(points) - 1]:
+        said, beyond = judge(points[index], points[-1])
+        figure.append(
+            tag("p.change" + ".outside" * beyond, f"Since {since}: {said}", " ◆" * beyond)
+        )
+    return figure

@@ -56,7 +56,7 @@ def _limits(study: Study) -> Iterator[str]:
     rows = compare(study.summary.measures, study.reference)
     unremarkable = study.reference and not any(row.flag for row in rows)
     if unremarkable and words.verdict_screen(verdict).tone == "atypical":
-        yield "No one measure stands out from the controls: the verdict rests on their pattern."
+        yield "No overall measure stands out from the controls: the verdict rests on their pattern."
     if study.manifest is None:
         yield (
             f"The model that gave it, {verdict.model}, is not among this gaitmon's own, so its "
@@ -64,6 +64,11 @@ def _limits(study: Study) -> Iterator[str]:
         )
     else:
         yield " ".join(_accuracy(task, first=not n) for n, task in enumerate(study.manifest.tasks))
+    if verdict.right_for_new_people is not None:
+        yield (
+            "How often it was right holds for the study's mix of people. Where a condition is "
+            "rarer than it was there, more of the verdicts that name it will be wrong."
+        )
     if verdict.outcome != "withheld":
         yield (
             f"Model {verdict.model} gave it at {words.clock(verdict.t)}, from {verdict.strides} "
