@@ -27,7 +27,7 @@ HERE = Path(__file__).resolve().parent
 DATA = Path(os.environ["GAITMON_DATA"]).resolve()
 FSR_WALK = DATA / "gaitndd" / "park1.hea"
 # One person's seven walks, so that the report has a trend.
-VGRF_WALKS = sorted(DATA.glob("gaitpdb/JuPt03_*"))
+VGRF_WALKS = sorted(DATA.glob("gaitpdb/JuPt11_*"))
 _GAP = 16
 _COLOURS = "1b212a ff7d85 5fe0ae ffc45c 62b0ff dfadff 6cd0f0 e9eef4"
 _THEME = TerminalTheme(
@@ -76,7 +76,7 @@ def terminal(page: Page, scratch: Path) -> Image.Image:
     demo = shlex.join(["gaitmon-sim", "demo", str(FSR_WALK), "--speed", "8"])
     run(*tmux, "new-session", "-d", "-x", 92, "-y", 36, demo)
     try:
-        while not re.search(r" 2:\d\d ·", screen := run(*tmux, "capture-pane", "-ep")):
+        while not re.search(r" 2:\d\d ·", screen := run(*tmux, "capture-pane", "-epN")):
             time.sleep(0.1)
     finally:
         run(*tmux, "kill-server")
@@ -123,7 +123,7 @@ def page(page: Page, _: Path) -> Image.Image:
 
 def report(page: Page, scratch: Path) -> Image.Image:
     store, html = ("--store", scratch / "report.db"), scratch / "report.html"
-    run("gaitmon", "analyze", *VGRF_WALKS, *store, "--wearer", "JuPt03")
+    run("gaitmon", "analyze", *VGRF_WALKS, *store, "--wearer", "JuPt11")
     run("gaitmon", "report", len(VGRF_WALKS), *store, "--out", html)
     page.goto(html.as_uri())
     page.pdf(path=scratch / "report.pdf", format="A4")
