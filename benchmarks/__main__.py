@@ -8,6 +8,7 @@ from pathlib import Path
 
 # Before numpy loads: every figure is for one thread.
 os.environ["OMP_NUM_THREADS"] = "1"
+os.environ["ORT_DISABLE_TELEMETRY"] = "1"
 
 from benchmarks.files import file_rows
 from benchmarks.live import live_rows, start_rows

@@ -13,9 +13,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-import gaitmon
 from benchmarks.rows import FSR_WALK, GAITMON, Row, target
+from gaitmon.classify.model import load_model
+from gaitmon.monitor import Monitor
 from gaitmon.recordings.recording import open_recording
+from gaitmon.records import Verdict
 
 _ROUNDS = 3
 
@@ -42,10 +44,12 @@ def _output(*command: object) -> bytes:
 def _analyse(paths: Sequence[Path]) -> tuple[float, int, float]:
     """The processor seconds, the windows classified, and the seconds recorded."""
     windows, recorded_s, began_s = 0, 0.0, time.process_time()
-    for path in paths:
-        records = list(gaitmon.analyze(path))
-        windows += sum(record.type == "verdict" for record in records)
-        recorded_s += records[-1].t
+    model = load_model(None, open_recording(paths[0]).insole)
+    for recording in map(open_recording, paths):
+        monitor = Monitor(recording.insole, model)
+        for block in recording.blocks():
+            windows += sum(isinstance(record, Verdict) for record in monitor.feed(block))
+        recorded_s += monitor.finish()[-1].t
     return time.process_time() - began_s, windows, recorded_s
 
 

@@ -88,9 +88,7 @@ class Monitor:
             self._start_afresh()
         self._stride = stride
         self._strides += 1
-        both_work = self._tracker.works(0) and self._tracker.works(1)
-        complete = stride.double_support_s is not None or not both_work
-        return self._use(stride.t, self._steady.add(cycle, complete))
+        return self._use(stride.t, self._steady.add(cycle))
 
     def _on_status(self, status: Status) -> list[Verdict]:
         self._state_s[self._status.state] += status.t - self._status.t

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from gaitmon.monitor import Monitor
 from gaitmon.samples import Block, Insole
 from gaitmon_sim.walker import Walker
-from insole_parts import of_type
+from insole_parts import of_type, share_found
 from walking import judged, monitored, recorded
 
 CALIBRATED_S = 7
@@ -112,3 +112,18 @@ def test_one_foot_gives_its_own_measures_and_no_verdict(column, foot, other):
     assert summary.measures[f"{other}_stride_s"] is None
     assert summary.verdicts == {}
     assert summary.faults == ()
+
+
+@pytest.mark.parametrize(("name", "column", "share"), [("als8", 0, 0.97), ("hunt1", 1, 0.8)])
+def test_a_lone_foot_with_an_odd_shape_of_load_is_still_found(data_dir, name, column, share):
+    # hunt1's load falls to nothing in mid-stance, which only the other foot can tell from a swing.
+    insole, values = recorded(data_dir / f"gaitndd/{name}.hea")
+    foot = insole.feet[column]
+    truth = [c for c in of_type(monitored(insole, values), "contact") if c.foot == foot]
+    alone = monitored(Insole("fsr", 300, (foot,)), values[:, [column]])
+    assert share_found(truth, alone, within_s=0.04) >= share
+
+
+def test_a_lone_foot_that_stands_takes_no_steps():
+    values = Walker().stand(120).values[:, :1]
+    assert not of_type(monitored(Insole("fsr", 300, ("left",)), values), "contact")

@@ -1,7 +1,7 @@
 """Why a walk stands out: its measures against the controls' range, in plain words."""
 
 from gaitmon.classify.manifest import Reference
-from gaitmon.gait.glossary import TERMS
+from gaitmon.gait.glossary import LOWER_IS_STEADIER, TERMS
 from gaitmon.records import Measures
 
 # One measure from each family, so that three findings are three different things.
@@ -21,14 +21,17 @@ _FEWEST_FINDINGS = 2
 
 def findings(measures: Measures, reference: Reference | None) -> tuple[str, ...]:
     """Up to three measures outside the range, furthest first; else the two nearest its ends."""
+    if reference is None:
+        return ()
     ranked = []
-    for key in _CANDIDATES if reference else ():
-        assert reference is not None
+    for key in _CANDIDATES:
         value = measures.get(key)
         if value is not None and key in reference.ranges:
             low, middle, high = reference.ranges[key]
             reach = high - middle if value > middle else middle - low
-            ranked.append((abs(value - middle) / (reach or 1e-9), key, value, low, high))
+            steadier = value < middle and key in LOWER_IS_STEADIER
+            distance = 0.0 if steadier else abs(value - middle) / (reach or 1e-9)
+            ranked.append((distance, key, value, low, high))
     ranked.sort(reverse=True)
     outside = sum(distance > 1 for distance, *_ in ranked)
     count = min(max(outside, _FEWEST_FINDINGS), _MOST_FINDINGS)

@@ -39,8 +39,11 @@ class Judge:
         self, t: float, window: Window, recent_measures: Callable[[], Measures]
     ) -> list[Verdict]:
         """Take the window that each stride completes. Every few strides there are verdicts."""
-        if not self._trained_on:
-            self._trained_on = fingerprint(window.cycles[-RUN_STRIDES:]) in self._training_marks
+        last = WINDOW_STRIDES - RUN_STRIDES
+        self._trained_on = self._trained_on or any(
+            fingerprint(window.cycles[first : first + RUN_STRIDES]) in self._training_marks
+            for first in range(last if self._windows_seen else 0, last + 1)
+        )
         self._windows_seen += 1
         if (self._windows_seen - 1) % self._manifest.hop_strides:
             return []
@@ -66,11 +69,6 @@ class Judge:
         return list(self.verdicts.values())
 
     def _add(self, window: Window) -> None:
-        if not self._windows_seen - 1:
-            self._trained_on |= any(
-                fingerprint(window.cycles[first : first + RUN_STRIDES]) in self._training_marks
-                for first in range(WINDOW_STRIDES - RUN_STRIDES)
-            )
         unfamiliar = what_is_unfamiliar(window, self._manifest.training.known_range)
         self._unfamiliar.append(unfamiliar)
         if not unfamiliar:

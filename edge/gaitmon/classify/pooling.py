@@ -28,6 +28,7 @@ class Pool:
     def __init__(self, task: Task, most_windows: int) -> None:
         self.task = task
         self._windows: deque[list[float]] = deque(maxlen=most_windows)
+        self._sharpness = np.array(task.sharpness or [[0.0, 1.0]]).T.copy()
         self._said = Decision("unsure")
 
     def __len__(self) -> int:
@@ -46,10 +47,7 @@ class Pool:
             return dict.fromkeys(task.labels, 1 / len(task.labels))
         means = [sum(column) / len(column) for column in zip(*self._windows, strict=True)]
         logs = means if task.pooling == "log" else [log(mean) for mean in means]
-        power = 1.0
-        if task.sharpness:
-            at_strides, powers = zip(*task.sharpness, strict=True)
-            power = float(np.interp(strides, at_strides, powers))
+        power = float(np.interp(strides, *self._sharpness))
         top = max(logs)
         weights = [exp(power * (value - top)) for value in logs]
         total = sum(weights)

@@ -1,6 +1,7 @@
 """Finds each foot's range of load, and which way is up, from the walking itself."""
 
 from collections import deque
+from math import log
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,8 @@ import numpy as np
 from gaitmon.gait.conditioning import Loads
 from gaitmon.gait.contacts import ContactDetector
 from gaitmon.gait.ring import Ring
-from gaitmon.samples import Insole
+from gaitmon.gait.strides import MAX_STRIDE_S, MIN_STRIDE_S
+from gaitmon.samples import FEET, Insole
 
 TICK_S = 0.5
 _RANGE_S = 3.0
@@ -36,6 +38,7 @@ class Calibrator:
         self.sign = -1.0 if insole.kind != "vgrf" and insole.polarity == "inverted" else 1.0
         """Loads go into the ring multiplied by this."""
         self._evidence = _SETTLED_EVIDENCE if known else 0.0
+        self._lone = FEET.index(insole.feet[0]) if len(set(insole.feet)) == 1 else None
         self._looks = 0
         self._walked_ranges = [0.0, 0.0]
         self._next_check = 0
@@ -44,13 +47,13 @@ class Calibrator:
         self._highs: list[deque[float]] = [deque(maxlen=ticks) for _ in detectors]
 
     def note(self, lows: list[float], highs: list[float]) -> None:
-        """Take each foot's extremes over the tick that has just ended."""
+        """Take each foot's extremes over the tick that has just ended, whichever way is up."""
         for column, detector in enumerate(self._detectors):
             recent_lows, recent_highs = self._lows[column], self._highs[column]
             recent_lows.append(lows[column])
             recent_highs.append(highs[column])
-            floor = min(recent_lows)
-            span = max(recent_highs) - floor
+            low, high = min(recent_lows), max(recent_highs)
+            floor, span = low if self.sign > 0 else -high, high - low
             if detector.range and span > _KEEP_RANGE_BELOW * self._walked_ranges[column]:
                 if self._automatic and span > 3 * detector.range:
                     self._evidence = 0.0  # What passed for walking before was only sway.
@@ -78,6 +81,8 @@ class Calibrator:
         for look_back_s in LOOK_BACK_S:
             loads = self._recent(now, look_back_s)
             clear = [_steps_clearly(load, self._rate_hz) for load in loads]
+            if self._lone is not None and look_back_s == LOOK_BACK_S[-1]:
+                clear[self._lone] |= _repeats(loads[self._lone], self._rate_hz)
             # A standing wearer may rock one foot; only walking replaces both ranges.
             if all(clear) if all(calibrated) and len(idle) == 2 else any(clear):
                 break
@@ -105,21 +110,26 @@ class Calibrator:
         return adopted
 
     def _recent(self, now: int, duration_s: float) -> list[Loads]:
-        return list(self._loads.rows(now - round(duration_s * self._rate_hz), now).T)
+        """One foot's samples lie together, which makes numpy several times faster."""
+        return list(self._loads.rows(now - round(duration_s * self._rate_hz), now).T.copy())
 
     def _turn_over(self) -> None:
         self.sign, self._evidence = -self.sign, -self._evidence
         self._loads.buffer *= -1
-        for column, detector in enumerate(self._detectors):
-            lows, highs = self._lows[column], self._highs[column]
-            self._lows[column] = deque((-high for high in highs), highs.maxlen)
-            self._highs[column] = deque((-low for low in lows), lows.maxlen)
+        for detector in self._detectors:
             detector.floor = -(detector.floor + detector.range)
 
 
 def _as_shares(load: Loads) -> Loads:
-    shares: Loads = (load - load.min()) / (np.ptp(load) or 1.0)
+    low = load.min()
+    shares: Loads = (load - low) / (load.max() - low or 1.0)
     return shares
+
+
+def _median(values: Loads) -> float:
+    """numpy's own spends most of its time on checks."""
+    ordered = np.sort(values)
+    return float(ordered[len(values) // 2] + ordered[(len(values) - 1) // 2]) / 2
 
 
 class _Swings(NamedTuple):
@@ -142,8 +152,9 @@ def _swings(load: Loads, rate_hz: float) -> _Swings:
     if not 0 < crossings <= _MAX_CROSSINGS_HZ * len(load) / rate_hz:
         return _Swings()
     # Every 20 ms, so that sensor noise does not count as travel.
-    travel = np.abs(np.diff(shares[:: max(1, round(rate_hz / 50))])).sum()
-    stay_s = np.diff(changes).min(initial=len(load)) / rate_hz
+    sparse = shares[:: max(1, round(rate_hz / 50))]
+    travel = np.abs(sparse[1:] - sparse[:-1]).sum()
+    stay_s = (changes[1:] - changes[:-1]).min(initial=len(load)) / rate_hz
     return _Swings(crossings, travel / crossings, 1 - len(at_an_end) / len(load), stay_s)
 
 
@@ -159,6 +170,18 @@ def _may_step(load: Loads, rate_hz: float) -> bool:
     return crossings >= 2 and travel < 2.5
 
 
+def _repeats(load: Loads, rate_hz: float) -> bool:
+    """For a foot without a partner: its steps may have any shape, so long as it keeps to it."""
+    crossings, travel, *_ = _swings(load, rate_hz)
+    if len(load) < 2 * MAX_STRIDE_S * rate_hz or crossings < 5 or travel > 1.6:
+        return False
+    step = max(1, round(rate_hz / 50))
+    sparse = load[::step] - load.mean()
+    shortest, longest = (round(lag_s * rate_hz / step) for lag_s in (MIN_STRIDE_S, MAX_STRIDE_S))
+    alike = np.correlate(sparse, sparse[:-longest])
+    return bool(alike[shortest:].max() > 0.8 * alike[0] and alike.min() < -0.3 * alike[0])
+
+
 def _upright_evidence(load: Loads, rate_hz: float) -> float:
     """Positive where more load is a higher value; turning the signal over negates it.
 
@@ -166,10 +189,11 @@ def _upright_evidence(load: Loads, rate_hz: float) -> float:
     weights are those of a logistic fit to both collections.
     """
     shares = _as_shares(load)
-    rises = np.diff(shares) * rate_hz
+    rises = (shares[1:] - shares[:-1]) * rate_hz
     speeds = np.abs(rises)
     high, low = speeds[shares[1:] > 0.6], speeds[shares[1:] < 0.4]
-    flatter_low = np.log((np.median(high) + 0.03) / (np.median(low) + 0.03))
-    steeper_up = (rises**3).sum() / (speeds**3).sum()
-    longer_high = np.mean(shares > 0.5) - 0.5
-    return float(6 * longer_high + 2 * np.clip(flatter_low, -3, 3) + 4.5 * steeper_up)
+    flatter_low = log((_median(high) + 0.03) / (_median(low) + 0.03))
+    squares = rises * rises
+    steeper_up = (squares @ rises) / (squares @ speeds)
+    longer_high = np.count_nonzero(shares > 0.5) / len(shares) - 0.5
+    return float(6 * longer_high + 2 * min(max(flatter_low, -3), 3) + 4.5 * steeper_up)

@@ -8,8 +8,9 @@
 Levels and slopes were tuned against the gaitndd stride tables, one setting for all records.
 """
 
-from collections.abc import Sequence
-from typing import NamedTuple, cast
+from collections.abc import Callable, Sequence
+from operator import gt, lt
+from typing import Any, NamedTuple, cast
 
 from gaitmon.gait.conditioning import smoothing_samples
 from gaitmon.gait.ring import Ring
@@ -35,6 +36,9 @@ _MIN_SWING_S = 0.14
 # A heel's blow can die away before the body's weight arrives.
 _MIN_STANCE_S = 0.2
 _SLOPE_SPAN_S = 1 / 300
+_WORTH_NUMPY_SAMPLES = 24
+
+Comparison = Callable[[Any, float], Any]
 
 
 class Edge(NamedTuple):
@@ -51,8 +55,13 @@ class ContactDetector:
 
     def __init__(self, loads: Ring, column: int, rate_hz: float) -> None:
         self._loads, self._column, self._rate_hz = loads, column, rate_hz
+        self._array = loads.buffer[:, column]
         # A memoryview gives plain floats, several times faster than an array does.
-        self._load = cast("Sequence[float]", loads.buffer[:, column].data)
+        self._load = cast("Sequence[float]", self._array.data)
+        self._min_swing, self._min_stance, self._max_rise, self._max_fall = (
+            round(seconds * rate_hz)
+            for seconds in (_MIN_SWING_S, _MIN_STANCE_S, _MAX_RISE_S, _MAX_FALL_S)
+        )
         self._span = max(1, round(_SLOPE_SPAN_S * rate_hz))
         self._reach = (smoothing_samples(rate_hz) - 1) / 2
         self.floor = 0.0
@@ -87,20 +96,29 @@ class ContactDetector:
     def _level(self, share: float) -> float:
         return self.floor + share * self.range
 
+    def _first_beyond(self, beyond: Comparison, level: float, first: int, end: int) -> int:
+        """The first row in [first, end) whose load is beyond the level, or `end`."""
+        if end - first > _WORTH_NUMPY_SAMPLES:
+            found = beyond(self._array[first:end], level).tobytes().find(1)
+            return end if found < 0 else first + found
+        for row in range(first, end):
+            if beyond(self._load[row], level):
+                return row
+        return end
+
     def _find_landing(self, first: int, end: int, edges: list[Edge]) -> int:
         origin, landed = self._loads.start, self._level(_LANDED)
-        first = max(first, self._changed_at - origin + round(_MIN_SWING_S * self._rate_hz))
-        for row, load in enumerate(self._load[first:end], first):
-            if load > landed:
-                edges.append(Edge(origin + row, self._column, True, origin + self._rise_start(row)))
-                self.loaded, self._changed_at = True, origin + row
-                return row + 1
-        return end
+        first = max(first, self._changed_at - origin + self._min_swing)
+        row = self._first_beyond(gt, landed, first, end)
+        if row < end:
+            edges.append(Edge(origin + row, self._column, True, origin + self._rise_start(row)))
+            self.loaded, self._changed_at = True, origin + row
+        return row + 1
 
     def _rise_start(self, crossing: int) -> float:
         load, span = self._load, self._span
         earliest = max(
-            crossing - round(_MAX_RISE_S * self._rate_hz),
+            crossing - self._max_rise,
             self._changed_at - self._loads.start + span,
         )
         shoulder = min(load[earliest : crossing + 1]) + _STRIKE_SHOULDER * self.range
@@ -116,24 +134,21 @@ class ContactDetector:
 
     def _find_lift(self, first: int, end: int, other: "ContactDetector") -> int:
         lifted = self._level(_LIFTED)
-        first = max(
-            first, self._changed_at - self._loads.start + round(_MIN_STANCE_S * self._rate_hz)
-        )
-        for row, load in enumerate(self._load[first:end], first):
-            if load < lifted and (
-                not other.range
-                or other._load[row] > other._level(_LIFTED)
-                or load < self._level(_LIFTED_IN_FLIGHT)
-            ):
-                self._falling_since = self._loads.start + row
-                return row + 1
-        return end
+        first = max(first, self._changed_at - self._loads.start + self._min_stance)
+        row = self._first_beyond(lt, lifted, first, end)
+        if row < end and (
+            not other.range
+            or other._load[row] > other._level(_LIFTED)
+            or self._load[row] < self._level(_LIFTED_IN_FLIGHT)
+        ):
+            self._falling_since = self._loads.start + row
+        return row + 1
 
     def _follow_fall(self, first: int, end: int, crossing: int, edges: list[Edge]) -> int:
         load, span, origin = self._load, self._span, self._loads.start
         gentle = _TOE_OFF_SLOPE * self.range * span / self._rate_hz
         shoulder = self._level(_TOE_OFF_SHOULDER)
-        latest = crossing + round(_MAX_FALL_S * self._rate_hz)
+        latest = crossing + self._max_fall
         for row in range(max(first, span + 1), end):
             fall = load[row - span] - load[row]
             if row >= latest or (fall < gentle and (load[row] < shoulder or fall < 0)):

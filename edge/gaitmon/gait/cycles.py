@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from operator import attrgetter
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +15,7 @@ from gaitmon.samples import VGRF_POSITIONS, Floats
 CURVE_POINTS = 50
 STANCE_POINTS = 20
 SHAPE_POINTS = 10
+_columns_of = attrgetter(*STRIDE_COLUMNS)
 _POSITIONS = np.array(VGRF_POSITIONS)
 _STANCE_SHARES = (np.arange(STANCE_POINTS) + 0.5) / STANCE_POINTS
 _SHAPE_SHARES = (np.arange(SHAPE_POINTS) + 0.5) / SHAPE_POINTS
@@ -34,13 +36,14 @@ class Cycle:
     """Each foot's unloaded level and range."""
     sensors: Floats | None
     """The 16 forces in newtons, for a vgrf insole."""
+    complete: bool = True
+    """Whether every working foot took part."""
     turn: bool = False
 
     @cached_property
     def intervals(self) -> list[float]:
         """The stride's twelve columns."""
-        values = (getattr(self.stride, column) for column in STRIDE_COLUMNS)
-        return [np.nan if value is None else value for value in values]
+        return [np.nan if value is None else value for value in _columns_of(self.stride)]
 
     @property
     def contacts_s(self) -> tuple[float, ...]:
@@ -91,11 +94,12 @@ class Cycle:
     @cached_property
     def stance_forces_n(self) -> Loads:
         """Each sensor's force at even steps through its foot's stance, (2, STANCE_POINTS, 8)."""
-        forces = np.full((2, STANCE_POINTS, 8), np.nan)
+        stances_s = np.array([(f.strike_s, f.stance_s) if f else (0, 0) for f in self.feet])
+        both = self.sensors_at(stances_s[:, :1] + stances_s[:, 1:] * _STANCE_SHARES)
+        forces = np.maximum((both[0, :, :8], both[1, :, 8:]), 0)
         for column, foot in enumerate(self.feet):
-            if foot:
-                both = self.sensors_at(foot.strike_s + foot.stance_s * _STANCE_SHARES)
-                forces[column] = np.maximum(both[:, 8 * column : 8 * column + 8], 0)
+            if not foot:
+                forces[column] = np.nan
         return forces
 
     @cached_property

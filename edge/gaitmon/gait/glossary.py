@@ -36,6 +36,13 @@ FORCE = {
     "cop_width_pct": Term("sideways roll", "%", 1, by_foot=True),
 }
 TERMS = TIMING | FORCE
+# Less of these than the controls have is only more even walking.
+LOWER_IS_STEADIER = (
+    "stride_cv_pct",
+    "swing_cv_pct",
+    "symmetry_index_pct",
+    "phase_coordination_pct",
+)
 
 _LABELS = {
     "control": "typical walking",

@@ -50,7 +50,8 @@ class Health:
 
     def detail(self) -> str | None:
         """Every present fault, in words."""
-        left, right = (dead or p.fault for dead, p in zip(self._dead, self._patterns, strict=True))
+        left = self._dead[0] or self._patterns[0].fault
+        right = self._dead[1] or self._patterns[1].fault
         if left == right:
             both = left or self._pair.fault
             return both and f"both feet (left and right): {both}"

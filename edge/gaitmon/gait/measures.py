@@ -49,7 +49,7 @@ class Tally:
         self._rows.append(row)
         self.strides += 1
         if len(self._rows) == _SUM_EVERY_STRIDES:
-            self._sums, self._rows = self._total(), []
+            self._total()
 
     def __add__(self, other: Self) -> Self:
         both = type(self)(self._kind)
@@ -57,13 +57,15 @@ class Tally:
         return both
 
     def _total(self) -> Loads:
-        if not self._rows:
-            return self._sums
-        rows = np.array(self._rows)
-        known = rows == rows
-        rows[~known] = 0
-        added: Loads = np.array([known.sum(0), rows.sum(0), (rows * rows).sum(0)])
-        return self._sums + added
+        if self._rows:
+            rows = np.array(self._rows)
+            terms = np.empty((1 + len(rows), *self._sums.shape))
+            terms[0], terms[1:, 0] = self._sums, rows == rows
+            terms[1:, 1] = rows = np.where(terms[1:, 0], rows, 0)
+            terms[1:, 2] = rows * rows
+            # Row by row, so the sums do not depend on when they are asked for.
+            self._sums, self._rows = np.add.reduce(terms), []
+        return self._sums
 
     def measures(self) -> Measures:
         """Every measure that this kind of insole can give; see the glossary."""

@@ -49,8 +49,7 @@ class SteadyFilter:
         self._seen = 0
         self._recent = (_Recent(), _Recent())
 
-    def add(self, cycle: Cycle, complete: bool) -> list[Cycle]:
-        """`complete` is whether every working foot took part in the stride."""
+    def add(self, cycle: Cycle) -> list[Cycle]:
         if cycle.stride.t - self._last_s > MAX_STRIDE_S:
             self.end_bout()
         self._last_s = cycle.stride.t
@@ -58,7 +57,7 @@ class SteadyFilter:
         inner, self._held = self._held, None
         if self._in_bout <= _START_STRIDES:
             self.left_out["start"] += 1
-        elif not complete:
+        elif not cycle.complete:
             self.left_out["incomplete"] += 1
         else:
             self._held = cycle

@@ -4,7 +4,7 @@ Work is done sample by sample, or at ticks that fall on fixed sample indices, so
 depend on how the samples were cut into blocks.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -47,31 +47,36 @@ class GaitTracker:
         self._raw_stop = 0
         self._active_at = 0
         self._activity: State = "waiting"
+        self._events: list[Event] = []
         self.status: Status | None = None
 
     def works(self, column: int) -> bool:
         """Whether this foot is there and free of faults."""
         return column in self._columns and self._health.works(column)
 
-    def feed(self, block: Block) -> Iterator[Event]:
+    def feed(self, block: Block) -> list[Event]:
+        self._events = []
         if self.status is None or self.status.state == "link_lost":
-            yield from self._report(block.start / self._rate_hz)
+            self._report(block.start / self._rate_hz)
         gap = block.start - self._raw_stop
         if self._last_row is not None and 0 < gap <= _MAX_BRIDGED_S * self._rate_hz:
             bridge = np.linspace(self._last_row, block.values[0], gap + 2, dtype=np.float32)
-            yield from self._take(Block(self._raw_stop, bridge[1:-1]))
+            self._take(Block(self._raw_stop, bridge[1:-1]))
         for first in range(0, len(block.values), MAX_APPEND_SAMPLES):
             part = block.values[first : first + MAX_APPEND_SAMPLES]
-            yield from self._take(Block(block.start + first, part))
+            self._take(Block(block.start + first, part))
         self._last_row, self._raw_stop = block.values[-1].copy(), block.stop
+        return self._events
 
-    def lose_link(self, detail: str) -> Iterator[Status]:
+    def lose_link(self, detail: str) -> list[Event]:
+        self._events = []
         # However few samples the next block says were lost, no stride spans an outage.
         self._break_strides()
         self._activity = "waiting"
-        yield from self._announce(self._raw_stop / self._rate_hz, "link_lost", detail)
+        self._announce(self._raw_stop / self._rate_hz, "link_lost", detail)
+        return self._events
 
-    def _take(self, block: Block) -> Iterator[Event]:
+    def _take(self, block: Block) -> None:
         if self._sensors:
             self._sensors.append(block.start, block.values)
         start, loads = self._conditioner.feed(block)
@@ -81,47 +86,58 @@ class GaitTracker:
             self._break_strides()
             self._active_at += start - self._loads.stop
         self._loads.append(start, loads if self.calibrator.sign > 0 else -loads)
-        while start < self._loads.stop:
-            tick = start - start % self._tick_samples + self._tick_samples
-            stop = min(tick, self._loads.stop)
-            for edge in self._scan(start, stop):
-                yield from self._on_edge(edge)
-            if stop == tick:
-                yield from self._on_tick(tick)
-            start = stop
+        step, stop = self._tick_samples, self._loads.stop
+        ticks = range(start - start % step + step, stop + 1, step)
+        for tick, (lows, highs) in zip(ticks, self._extremes(ticks), strict=True):
+            self._scan(start, tick)
+            self.calibrator.note(lows, highs)
+            self._on_tick(tick)
+            start = tick
+        if start < stop:
+            self._scan(start, stop)
+
+    def _extremes(self, ticks: range) -> Iterable[tuple[list[float], list[float]]]:
+        """Each foot's lowest and highest load before each tick, as the insole gives it."""
+        if not ticks:
+            return ()
+        loads = self._loads.rows(ticks[0] - ticks.step, ticks[-1]).T * self.calibrator.sign
+        firsts = np.maximum(np.arange(-len(ticks), 0) * ticks.step + loads.shape[1], 0)
+        lows, highs = (f.reduceat(loads, firsts, 1).T.tolist() for f in (np.minimum, np.maximum))
+        return zip(lows, highs, strict=True)
 
     def _break_strides(self, columns: Iterable[int] = (0, 1)) -> None:
         for column in columns:
             self.detectors[column].forget()
             self._clocks[column].forget()
 
-    def _scan(self, start: int, stop: int) -> list[Edge]:
+    def _scan(self, start: int, stop: int) -> None:
         left, right = self.detectors
-        return sorted(left.scan(start, stop, right) + right.scan(start, stop, left))
+        for edge in sorted(left.scan(start, stop, right) + right.scan(start, stop, left)):
+            self._on_edge(edge)
 
-    def _on_edge(self, edge: Edge) -> Iterator[Event]:
+    def _on_edge(self, edge: Edge) -> None:
         column = edge.column
         t = round(1e4 * (edge.at + self._conditioner.lag_samples) / self._rate_hz) / 1e4
         self._active_at = edge.known_at
         if not edge.landed:
             self._clocks[column].lift(t)
             if self._health.works(column):
-                yield Contact(t, FEET[column], "toe_off")
+                self._events.append(Contact(t, FEET[column], "toe_off"))
             return
         stride = self._clocks[column].land(t)
         self._health.note_landing(column, stride)
         cycle = None
         if self._health.works(column):
-            yield Contact(t, FEET[column], "heel_strike")
+            self._events.append(Contact(t, FEET[column], "heel_strike"))
             if stride and stride.could_be_walking():
                 self.calibrator.confirm(column)
                 if column == 0 or not self.works(0):
                     feet = (stride, self._partner(stride)) if column == 0 else (None, stride)
                     cycle = self._cycle(t, feet, edge.known_at)
                     self._activity = "walking"
-        yield from self._report(t)
+        self._report(t)
         if cycle:
-            yield cycle
+            self._events.append(cycle)
 
     def _partner(self, left: FootStride) -> FootStride | None:
         """The right stride that ended within this left one, if the two can be walking."""
@@ -135,48 +151,38 @@ class GaitTracker:
     def _cycle(
         self, t: float, feet: tuple[FootStride | None, FootStride | None], now: int
     ) -> Cycle:
-        earliest_s = min(t - 1.0, *(foot.strike_s for foot in feet if foot))
+        earliest_s = min([t - 1.0] + [foot.strike_s for foot in feet if foot])
         start = max(int(earliest_s * self._rate_hz) - 1, self._loads.start)
         left, right = self.detectors
+        stride = stride_record(t, *feet)
         return Cycle(
-            stride_record(t, *feet),
+            stride,
             feet,
             self._rate_hz,
             start / self._rate_hz,
             self._loads.rows(start, now).copy(),
             ((left.floor, left.range), (right.floor, right.range)),
             self._sensors.rows(start, now).copy() if self._sensors else None,
+            complete=stride.double_support_s is not None or not (self.works(0) and self.works(1)),
         )
 
-    def _on_tick(self, now: int) -> Iterator[Status]:
-        # A transposed copy makes the extremes four times cheaper to find.
-        tick = self._loads.rows(now - self._tick_samples, now).T.copy()
-        self.calibrator.note(
-            np.minimum.reduce(tick, 1).tolist(), np.maximum.reduce(tick, 1).tolist()
-        )
+    def _on_tick(self, now: int) -> None:
         resting = now - self._active_at > _REST_S * self._rate_hz
-        idle = [
-            column
-            for column in self._columns
-            if resting or not self.detectors[column].range or self._health.is_silent(column)
-        ]
+        silent = [column for column in self._columns if self._health.is_silent(column)]
+        idle = [c for c in self._columns if resting or c in silent or not self.detectors[c].range]
         if idle and (adopted := self.calibrator.adopt(now, idle)):
             self._break_strides(adopted)
             self._active_at = now
         elif resting:
             self._rest(now)
         else:
-            self._name_silent_feet(now)
+            for column in silent:
+                load = self._loads.rows(now - round(self._rate_hz), now)[:, column]
+                self._health.note_silent(column, load, self.detectors[column])
             if self.calibrator.check_polarity(now):
                 self._break_strides()
                 self._health = Health()
-        yield from self._report(round(now / self._rate_hz, 4))
-
-    def _name_silent_feet(self, now: int) -> None:
-        for column in self._columns:
-            if self._health.is_silent(column):
-                load = self._loads.rows(now - round(self._rate_hz), now)[:, column]
-                self._health.note_silent(column, load, self.detectors[column])
+        self._report(now / self._rate_hz)
 
     def _rest(self, now: int) -> None:
         self._health.note_rest()
@@ -188,11 +194,12 @@ class GaitTracker:
         if self._activity != "waiting" or now - self._active_at > LOOK_BACK_S[-1] * self._rate_hz:
             self._activity = "standing"
 
-    def _report(self, t: float) -> Iterator[Status]:
+    def _report(self, t: float) -> None:
         fault = self._health.detail()
-        return self._announce(t, "sensor_fault" if fault else self._activity, fault)
+        self._announce(t, "sensor_fault" if fault else self._activity, fault)
 
-    def _announce(self, t: float, state: State, detail: str | None) -> Iterator[Status]:
-        if not self.status or (state, detail) != (self.status.state, self.status.detail):
-            self.status = Status(max(t, self.status.t if self.status else 0.0), state, detail)
-            yield self.status
+    def _announce(self, t: float, state: State, detail: str | None) -> None:
+        status = self.status
+        if not status or state != status.state or detail != status.detail:
+            self.status = Status(max(round(t, 4), status.t if status else 0.0), state, detail)
+            self._events.append(self.status)
