@@ -49,6 +49,8 @@ def open_network(path: Path, runtime: str) -> Network:
 
 
 def _open_onnx(path: Path) -> Network:
+    # ONNX Runtime reports to Microsoft by default, and a health monitor should call nobody.
+    os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
     import onnxruntime
 
     options = onnxruntime.SessionOptions()
