@@ -5,6 +5,10 @@ LEGACY_PYTHON ?= $(shell command -v python3.11)
 # Installed first, so that no other package can pull in another build of it.
 TORCH := torch==2.13.0
 
+# The recordings are found beside the checkout, unless GAITMON_DATA says where they are.
+GAITMON_DATA ?= $(realpath ../shared/data)
+export GAITMON_DATA
+
 .PHONY: demo test lint benchmark
 
 demo: .venv-demo/ready
