@@ -7,11 +7,10 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from functools import cache, partial
-from pathlib import Path
 
 from gaitmon.classify.model import Model, load_model
 from gaitmon.commands.input_options import add_input_options, input_options
-from gaitmon.commands.walk_options import add_walk_options
+from gaitmon.commands.walk_options import add_walk_options, names_a_stored_walk
 from gaitmon.errors import GaitmonError
 from gaitmon.monitor import Monitor
 from gaitmon.recordings.recording import Recording, open_recording
@@ -59,7 +58,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _open(name: str, args: argparse.Namespace) -> Recording | StoredWalk:
-    if name.isdecimal() and not any(Path(name + end).exists() for end in ("", ".hea")):
+    if names_a_stored_walk(name):
         return History(args.store).walk(name)
     return open_recording(name, input_options(args))
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from gaitmon.classify.model import load_model
 from gaitmon.commands.input_options import add_input_options, input_options
-from gaitmon.commands.walk_options import add_store_option
+from gaitmon.commands.walk_options import add_store_option, names_a_stored_walk
 from gaitmon.errors import GaitmonError
 from gaitmon.recordings.recording import open_recording
 from gaitmon.store.history import History
@@ -34,7 +34,7 @@ def run(args: argparse.Namespace) -> int:
             f"{args.out} is no name for HTML; end it in .html, and print that for a PDF"
         )
     history, name = History(args.store), args.walk
-    is_id = name.isdecimal() and not any(Path(name + end).exists() for end in ("", ".hea"))
+    is_id = names_a_stored_walk(name)
     with private_file(args.out, made_from=history.path if is_id else Path(name)) as path:
         study = _stored(args, history) if is_id else _file(args, history)
         path.write_text(render_report(study), encoding="utf-8")

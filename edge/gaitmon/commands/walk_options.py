@@ -30,3 +30,8 @@ def add_store_option(
 def _file(text: str) -> Path:
     """No shell expands the ~ in `--store=~/walks.db`, and walks would go to a folder named ~."""
     return Path(os.path.expanduser(text))  # noqa: PTH111 (pathlib's raises for an unknown user.)
+
+
+def names_a_stored_walk(name: str) -> bool:
+    """A number is an id, unless there is a file or a WFDB record of that name."""
+    return name.isdecimal() and not any(Path(name + end).exists() for end in ("", ".hea"))
