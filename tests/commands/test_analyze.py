@@ -1,0 +1,37 @@
+import json
+
+import gaitmon
+from gaitmon.commands.main import main
+
+
+def test_jsonl_gives_the_records_of_the_api(data_dir, capsys):
+    path = data_dir / "gaitndd/park1.hea"
+    assert main(["analyze", str(path), "--jsonl"]) == 0
+    printed = [json.loads(line) for line in capsys.readouterr().out.splitlines()]
+    assert printed == [record.as_dict() for record in gaitmon.analyze(path)]
+    assert printed[-1]["type"] == "summary"
+
+
+def test_many_files_give_one_table_and_a_bad_one_costs_only_its_row(data_dir, capsys):
+    files = [data_dir / "gaitndd/control4.hea", "gone.hea", *data_dir.glob("gaitpdb/GaPt03_01*")]
+    assert main(["analyze", *map(str, files)]) == 2
+    out, messages = capsys.readouterr()
+    _, control, gone, patient = out.splitlines()[:4]
+    assert control.startswith("control4") and "typical" in control
+    assert gone.endswith("not read")
+    assert patient.startswith("GaPt03_01") and "Parkinson's" in patient
+    assert "gone.hea" in messages and "1 of 3 files" in messages
+
+
+def test_many_files_as_jsonl_give_a_summary_each(data_dir, capsys):
+    files = [str(data_dir / f"gaitndd/{name}.hea") for name in ("als1", "hunt1")]
+    assert main(["analyze", "--jsonl", *files]) == 0
+    printed = [json.loads(line) for line in capsys.readouterr().out.splitlines()]
+    assert [(r["type"], r["file"]) for r in printed] == [("summary", file) for file in files]
+
+
+def test_a_model_for_the_other_insole_gets_one_line(data_dir, capsys):
+    assert main(["analyze", str(data_dir / "gaitndd/park1.hea"), "--model", "vgrf-default"]) == 2
+    out, messages = capsys.readouterr()
+    assert (out, len(messages.splitlines())) == ("", 1)
+    assert "is for vgrf insoles" in messages
