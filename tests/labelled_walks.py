@@ -20,11 +20,11 @@ def write_walk(path, label, seed, kind="fsr", duration_s=50):
     return path
 
 
-def write_study(folder, kind="fsr", people_a_label=3, duration_s=50):
-    """The label table's path."""
+def write_study(folder, kind="fsr", duration_s=50):
+    """Three people of each label, the fewest allowed. Returns the label table's path."""
     lines = ["recording,person,label"]
     for label in GAITS:
-        for _ in range(people_a_label):
+        for _ in range(3):
             number = len(lines)
             write_walk(folder / f"walk{number}.csv", label, number, kind, duration_s)
             lines.append(f"walk{number}.csv,P{number},{label}")

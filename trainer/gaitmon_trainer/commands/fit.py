@@ -95,6 +95,7 @@ def _fit_table(args: argparse.Namespace) -> None:
     with writing(fitted, out):
         walks = _usable_walks(records, options, table)
         labels = sorted({record.label for record in records})
+        log.info("cross-validating by person on %d recordings; this takes minutes", len(walks))
         from gaitmon_trainer.papers import fitted_network, fitting
 
         fitted_network.forget(fitted)
