@@ -1,10 +1,12 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from gaitmon.gait.glossary import TERMS
 from gaitmon_sim.walker import Walker
 from insole_parts import of_type
-from walking import monitored
+from walking import monitored, recorded
 
 
 def measures_of(seconds=200, **options):
@@ -68,3 +70,12 @@ def test_starts_stops_and_a_turn_are_left_out_and_counted():
 def test_without_strides_every_measure_is_unknown():
     walker = Walker()
     assert set(monitored(walker.insole, walker.stand(10))[-1].measures.values()) == {None}
+
+
+@pytest.mark.parametrize("step", [3, 6])
+def test_a_lower_rate_hardly_moves_a_real_walks_swing(data_dir, step):
+    insole, values = recorded(data_dir / "gaitndd/control4.hea")
+    full, sparse = (
+        monitored(replace(insole, rate_hz=300 / n), values[1::n])[-1].measures for n in (1, step)
+    )
+    assert sparse["swing_pct"] == pytest.approx(full["swing_pct"], abs=1.5)

@@ -29,6 +29,8 @@ _TOE_OFF_SLOPE = 0.8
 # How far smoothing moves the foot of an edge, as a share of the smoothing's reach.
 _STRIKE_BLUR = 0.65
 _TOE_OFF_BLUR = 1.2
+# Where the rate is too low to smooth, sampling alone blurs like a reach of this many samples.
+_SAMPLING_REACH = 0.4
 _MAX_RISE_S = 0.25
 _MAX_FALL_S = 0.15
 # Sensors rebound for about this long after the foot leaves the ground.
@@ -63,7 +65,7 @@ class ContactDetector:
             for seconds in (_MIN_SWING_S, _MIN_STANCE_S, _MAX_RISE_S, _MAX_FALL_S)
         )
         self._span = max(1, round(_SLOPE_SPAN_S * rate_hz))
-        self._reach = (smoothing_samples(rate_hz) - 1) / 2
+        self._reach = max((smoothing_samples(rate_hz) - 1) / 2, _SAMPLING_REACH)
         self.floor = 0.0
         self.range = 0.0
         self.loaded: bool | None = None

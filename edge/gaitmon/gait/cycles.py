@@ -68,7 +68,8 @@ class Cycle:
         floor, span = self.ranges[column]
         rows = (times_s - self.start_s) * self.rate_hz
         load = np.interp(rows, np.arange(len(self.loads)), self.loads[:, column])
-        return np.clip((load - floor) / span, 0, 1)
+        shares: Loads = np.minimum(np.maximum((load - floor) / span, 0), 1)
+        return shares
 
     def sensors_at(self, times_s: Loads) -> Loads:
         """The 16 forces, one row for each time, in an array of any shape."""
@@ -122,9 +123,5 @@ class Cycle:
     @cached_property
     def stance_shape(self) -> Loads:
         """Both feet's load at even steps through stance, as shares of range, (2, SHAPE_POINTS)."""
-        shape = np.empty((2, SHAPE_POINTS))
-        for column, (floor, span) in enumerate(self.ranges):
-            load = self.stance_load(column)
-            rows = (_SHAPE_SHARES * len(load)).astype(int)
-            shape[column] = (load[rows] - floor) / span
-        return shape
+        feet = [(column, foot) for column, foot in enumerate(self.feet) if foot]
+        return np.array([self.load_at(c, f.strike_s + f.stance_s * _SHAPE_SHARES) for c, f in feet])
