@@ -11,8 +11,8 @@ import numpy as np
 
 from gaitmon.errors import GaitmonError
 from gaitmon.layout import InputOptions
+from gaitmon.layout.pace import arrival_rate_hz
 from gaitmon.link.port import PortReader
-from gaitmon.pace import arrival_rate_hz
 from gaitmon.samples import Block, Floats, Insole
 
 # Times are counted in samples, so they are off by as much as the rate is. An Uno's resonator

@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from gaitmon.layout import InputOptions
+from gaitmon.layout.timeline import MAX_VALUE, Run
 from gaitmon.link.protocol import (
     ANNOUNCEMENT,
     COUNT_MODULUS,
@@ -21,7 +22,6 @@ from gaitmon.link.protocol import (
     header_check,
 )
 from gaitmon.samples import Insole
-from gaitmon.timeline import MAX_VALUE, Run
 
 Frame = tuple[int, bytes]
 """A frame's type and payload."""

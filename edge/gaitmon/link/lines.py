@@ -8,10 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from gaitmon.errors import GaitmonError
-from gaitmon.layout import InputOptions, Rows, find_layout
-from gaitmon.notation import Notation
-from gaitmon.pace import arrival_rate_hz, find_pace, round_rate
-from gaitmon.printed import (
+from gaitmon.layout import InputOptions
+from gaitmon.layout.columns import Rows, find_layout
+from gaitmon.layout.notation import Notation
+from gaitmon.layout.pace import arrival_rate_hz, find_pace, round_rate
+from gaitmon.layout.printed import (
     MAX_LINE_CHARS,
     Shape,
     labels_of,
@@ -20,8 +21,8 @@ from gaitmon.printed import (
     split_printed,
     usual_shape,
 )
+from gaitmon.layout.timeline import Run, Timeline
 from gaitmon.samples import Insole
-from gaitmon.timeline import Run, Timeline
 
 # A second of lines tells a counter from a sensor, and gives a time column's rate to 0.1%.
 _LEARN_S = 1.0

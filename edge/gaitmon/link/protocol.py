@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gaitmon.errors import GaitmonError
+from gaitmon.layout.timeline import MAX_VALUE
 from gaitmon.samples import Floats, Foot, Insole, Kind, Polarity
-from gaitmon.timeline import MAX_VALUE
 
 VERSION = 1
 # Neither byte occurs in ASCII, so lines of text never look like the start of a frame.

@@ -4,10 +4,10 @@ import math
 from collections.abc import Sequence
 
 from gaitmon.layout import InputOptions
+from gaitmon.layout.timeline import MAX_GAP_S, RESTART_GAP_S, Run
 from gaitmon.link.frames import FrameDecoder, FrameSplitter
 from gaitmon.link.lines import LineDecoder
 from gaitmon.samples import Block, Insole
-from gaitmon.timeline import MAX_GAP_S, RESTART_GAP_S, Run
 
 # For this long after a good frame, stray bytes are damage or boot text and not lines of samples.
 _FRAMED_S = 2.0

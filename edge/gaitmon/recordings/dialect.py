@@ -6,9 +6,9 @@ from collections import Counter
 from dataclasses import dataclass, replace
 
 from gaitmon.errors import GaitmonError
-from gaitmon.layout import role_of
-from gaitmon.notation import Notation, is_value
-from gaitmon.printed import Shape, labels_of, names_above, split_printed, usual_shape
+from gaitmon.layout.names import role_of
+from gaitmon.layout.notation import Notation, is_value
+from gaitmon.layout.printed import Shape, labels_of, names_above, split_printed, usual_shape
 from gaitmon.samples import FEET
 
 # None is any run of blanks. Where two fit equally the earlier wins, since it is less often a

@@ -12,10 +12,11 @@ from pathlib import Path
 import numpy as np
 
 from gaitmon.errors import GaitmonError
-from gaitmon.layout import InputOptions, find_layout
+from gaitmon.layout import InputOptions
+from gaitmon.layout.columns import find_layout
+from gaitmon.layout.timeline import MAX_GAP_S, MAX_VALUE
 from gaitmon.recordings.text_file import open_bytes
 from gaitmon.samples import Block
-from gaitmon.timeline import MAX_GAP_S, MAX_VALUE
 
 MAX_SIGNALS = 512
 MAX_RECORD_BYTES = 1 << 24

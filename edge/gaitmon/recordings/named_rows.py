@@ -7,7 +7,7 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 
 from gaitmon.errors import GaitmonError
-from gaitmon.layout import words_of
+from gaitmon.layout.names import words_of
 from gaitmon.recordings.text_file import detect_encoding, file_errors, read_lines
 
 MAX_ROWS = 100_000

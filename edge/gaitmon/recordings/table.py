@@ -10,12 +10,14 @@ from pathlib import Path
 import numpy as np
 
 from gaitmon.errors import GaitmonError
-from gaitmon.layout import InputOptions, Rows, find_layout, role_of
-from gaitmon.pace import find_pace
+from gaitmon.layout import InputOptions
+from gaitmon.layout.columns import Rows, find_layout
+from gaitmon.layout.names import role_of
+from gaitmon.layout.pace import find_pace
+from gaitmon.layout.timeline import MAX_VALUE, RESTART_GAP_S, Timeline
 from gaitmon.recordings.dialect import find_dialect
 from gaitmon.recordings.text_file import read_lines
 from gaitmon.samples import FEET, Block
-from gaitmon.timeline import MAX_VALUE, RESTART_GAP_S, Timeline
 
 # Enough to tell the rate to 0.01% from stamps in whole milliseconds.
 _HEAD_LINES = 6000

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import BinaryIO, cast
 
 from gaitmon.errors import GaitmonError
-from gaitmon.printed import MAX_LINE_CHARS
+from gaitmon.layout.printed import MAX_LINE_CHARS
 
 _CHUNK_CHARS = 1 << 17
 # UTF-32 comes first, since its little-endian mark begins with UTF-16's.

@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gaitmon.errors import GaitmonError
-from gaitmon.layout import InputOptions, find_layout
+from gaitmon.layout import InputOptions
+from gaitmon.layout.columns import find_layout
 from gaitmon.recordings.text_file import read_lines
 from gaitmon.samples import MAX_CHANNELS, Block
 

@@ -9,58 +9,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gaitmon.errors import GaitmonError
-from gaitmon.samples import FEET, VGRF_FEET, Foot, Insole, Kind, Polarity
+from gaitmon.layout.names import VOCABULARY, role_of, words_of
+from gaitmon.layout.options import InputOptions
+from gaitmon.samples import FEET, VGRF_FEET, Foot, Insole, Kind
 
 Rows = NDArray[np.float64]
 
-ROLES = ("left", "right", "time", "count", "skip")
 COLUMNS_HINT = "say which column is which, as in --columns time,left,right,skip"
 
-_WORDS = {
-    "left": "left l lt lf lft links linker gauche izquierdo izquierda sinistro",
-    "right": "right r rt rf rgt rechts rechter droit droite derecho derecha destro",
-    "time": "time timestamp datetime t ts s sec secs seconds ms msec millis milliseconds us µs μs "
-    "usec micros microseconds ns elapsed clock zeit temps tiempo",
-    "count": "count counter seq sequence sample samples index idx frame packet row unnamed",
-    "total": "total sum",
-    # What an insole logs beside force, often with a side in its name.
-    "other": "acc accel acceleration ax ay az gyr gyro gx gy gz mag angle emg cop temp temperature "
-    "bat batt battery rssi contact event stride swing stance",
-    "site": "heel toe toes hallux ball meta metatarsal forefoot midfoot rearfoot arch",
-}
-_VOCABULARY = {role: frozenset(words.split()) for role, words in _WORDS.items()}
 _GAITPDB_SENSORS = [f"{side}{number}" for side in "lr" for number in range(1, 9)]
 
 _log = logging.getLogger("gaitmon")
-
-
-@dataclass(frozen=True, slots=True)
-class InputOptions:
-    """What the user says about a source. Whatever is left out is worked out from the data."""
-
-    rate_hz: float | None = None
-    columns: tuple[str, ...] | None = None
-    """A role for each column in order, or `NAME=ROLE` for those that are to be used."""
-    polarity: Polarity = "auto"
-    baud: int = 115200
-
-    def __post_init__(self) -> None:
-        if self.rate_hz is not None:
-            Insole("fsr", self.rate_hz)  # Refuses a rate beyond the limits.
-        if self.columns is None:
-            return
-        roles = [entry.rpartition("=")[2] for entry in self.columns]
-        if unknown := [role for role in roles if role not in ROLES]:
-            raise GaitmonError(f"--columns has the role {unknown[0]!r}; use {', '.join(ROLES)}")
-        if not set(roles) & set(FEET):
-            raise GaitmonError("--columns names no foot; give at least one left or right")
-        if len({"=" in entry for entry in self.columns}) > 1:
-            raise GaitmonError("--columns mixes ROLE and NAME=ROLE; use one form throughout")
-
-    @property
-    def by_order(self) -> bool:
-        """Whether the user has given every column a role, so that names do not matter."""
-        return self.columns is not None and "=" not in self.columns[0]
 
 
 @dataclass(frozen=True, slots=True)
@@ -82,29 +41,6 @@ class Layout:
         if self.guess:
             _log.warning("no column names a foot; reading them as --columns %s", self.guess)
         return insole
-
-
-def words_of(name: str) -> list[str]:
-    """`leftHeel2 (N)` gives left, heel, 2, n."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", name)
-    return re.findall(r"[^\W\d_]+|\d+", spaced.lower())
-
-
-def role_of(name: str) -> str | None:
-    """The role that a column's name gives it, if any."""
-    words = set(words_of(name))
-    if words & _VOCABULARY["other"]:
-        return "skip"
-    sides = [
-        foot
-        for foot in FEET
-        if words & _VOCABULARY[foot]
-        or any(word.startswith(foot) or word.endswith(foot) for word in words)
-        or {f"fsr{foot[0]}", f"{foot[0]}fsr", f"{foot[0]}foot"} & words
-    ]
-    if len(sides) == 1:
-        return sides[0]
-    return next((role for role in ("time", "count") if words & _VOCABULARY[role]), None)
 
 
 def find_layout(names: Sequence[str], rows: Rows | None, options: InputOptions) -> Layout:
@@ -202,7 +138,7 @@ def _assign_feet(roles: list[str | None], names: Sequence[str], rows: Rows | Non
         certain = True
     else:
         certain = len(free) <= 2 and not any(names[i] for i in free)
-    sites = [frozenset(words_of(names[i])) & _VOCABULARY["site"] for i in free]
+    sites = [frozenset(words_of(names[i])) & VOCABULARY["site"] for i in free]
     one_foot = len(free) == 1 or (all(sites) and len(set(sites)) == len(sites))
     if not free or (len(free) % 2 and not one_foot):
         raise GaitmonError(f"{len(free)} sensor columns do not name their feet; {COLUMNS_HINT}")
@@ -216,7 +152,7 @@ def _take_totals(sensors: dict[Foot, list[int]], names: Sequence[str]) -> list[i
     """Remove each foot's total from beside its sensors, where it would count them twice."""
     taken = []
     for foot in FEET:
-        totals = [i for i in sensors[foot] if set(words_of(names[i])) & _VOCABULARY["total"]]
+        totals = [i for i in sensors[foot] if set(words_of(names[i])) & VOCABULARY["total"]]
         if not totals and len(sensors[foot]) == 9:
             totals = [i for i in sensors[foot] if not re.search(r"\d", names[i])][:1]
         if len(totals) < len(sensors[foot]):

@@ -5,7 +5,8 @@ from collections import Counter
 from collections.abc import Sequence
 
 from gaitmon.errors import GaitmonError
-from gaitmon.layout import COLUMNS_HINT, role_of
+from gaitmon.layout.columns import COLUMNS_HINT
+from gaitmon.layout.names import role_of
 from gaitmon.samples import FEET
 
 Shape = tuple[str, ...]

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gaitmon.layout import Layout, Rows
-from gaitmon.pace import Pace
+from gaitmon.layout.columns import Layout, Rows
+from gaitmon.layout.pace import Pace
 from gaitmon.samples import Floats
 
 # Beyond any sensor's reading, and small enough that sums of squares stay finite in float32.

@@ -8,7 +8,9 @@ from typing import Literal
 import numpy as np
 
 from gaitmon.errors import GaitmonError
-from gaitmon.layout import InputOptions, Layout, Rows, words_of
+from gaitmon.layout.columns import Layout, Rows
+from gaitmon.layout.names import words_of
+from gaitmon.layout.options import InputOptions
 from gaitmon.samples import MAX_RATE_HZ, MIN_RATE_HZ
 
 Spacing = Literal["even", "uneven", "batched"]

@@ -1,0 +1,37 @@
+"""What the user says about a source, with --rate, --columns, --polarity and --baud."""
+
+from dataclasses import dataclass
+
+from gaitmon.errors import GaitmonError
+from gaitmon.samples import FEET, Insole, Polarity
+
+ROLES = ("left", "right", "time", "count", "skip")
+
+
+@dataclass(frozen=True, slots=True)
+class InputOptions:
+    """Whatever is left out is worked out from the data."""
+
+    rate_hz: float | None = None
+    columns: tuple[str, ...] | None = None
+    """A role for each column in order, or `NAME=ROLE` for those that are to be used."""
+    polarity: Polarity = "auto"
+    baud: int = 115200
+
+    def __post_init__(self) -> None:
+        if self.rate_hz is not None:
+            Insole("fsr", self.rate_hz)  # Refuses a rate beyond the limits.
+        if self.columns is None:
+            return
+        roles = [entry.rpartition("=")[2] for entry in self.columns]
+        if unknown := [role for role in roles if role not in ROLES]:
+            raise GaitmonError(f"--columns has the role {unknown[0]!r}; use {', '.join(ROLES)}")
+        if not set(roles) & set(FEET):
+            raise GaitmonError("--columns names no foot; give at least one left or right")
+        if len({"=" in entry for entry in self.columns}) > 1:
+            raise GaitmonError("--columns mixes ROLE and NAME=ROLE; use one form throughout")
+
+    @property
+    def by_order(self) -> bool:
+        """Whether the user has given every column a role, so that names do not matter."""
+        return self.columns is not None and "=" not in self.columns[0]
