@@ -86,11 +86,44 @@ def test_boot_text_and_messages_are_not_samples_and_a_header_names_the_columns()
 
 
 @pytest.mark.parametrize(
-    "message", [b"\x8cr\x9c\x1c\xf2n", b"Right ready", b"Zeroing the right foot, and then the left"]
+    "message",
+    [
+        b"\x8cr\x9c\x1c\xf2n",
+        b"Right ready",
+        b"Right ok Left ok",
+        b"Zeroing the right foot, and then the left",
+    ],
 )
 def test_a_boot_message_is_not_taken_for_a_header(message):
     events = decode([(0, message + b"\r\n"), *timed(lines())])
     assert np.array_equal(values_of(events), ROWS)
+
+
+@pytest.mark.parametrize("header", [b"Right foot Left foot\n", b"right left\n" + b"Tare ok\n" * 9])
+def test_a_header_may_have_long_names_and_messages_after_it(header):
+    assert np.array_equal(values_of(decode([(0, header), *timed(lines("{r} {l}\n"))])), ROWS)
+
+
+def test_messages_between_the_lines_do_not_count_towards_the_rate():
+    printed = [line + b"Steps: 7\r\n" * (n % 20 == 0) for n, line in enumerate(lines())]
+    assert decode(timed(printed))[0].rate_hz == 100
+
+
+def test_a_state_printed_beside_each_value_costs_no_samples():
+    states = np.where(ROWS.mean() < ROWS, "ON", "OFF")
+    printed = [
+        f"L={left} {on[0]} R={right} {on[1]}\n".encode()
+        for (left, right), on in zip(ROWS, states, strict=True)
+    ]
+    assert np.array_equal(values_of(decode(timed(printed))), ROWS)
+
+
+def test_many_lines_left_out_for_their_text_are_reported_once(caplog):
+    printed = lines()
+    printed[400::2] = lines("{l},{r} heel!\r\n")[400::2]
+    decode(timed(printed))
+    (message,) = caplog.messages
+    assert "heel!" in message
 
 
 def test_a_sensor_under_slowly_growing_load_is_not_taken_for_a_clock():
@@ -134,6 +167,12 @@ def test_a_counter_may_wrap(modulus):
 
 def test_micros_may_wrap():
     printed = [b"%d,%d,%d\n" % ((n - 430) * 10_000 % 2**32, *row) for n, row in enumerate(ROWS)]
+    assert np.array_equal(indices_of(decode(timed(printed))), np.arange(len(ROWS)))
+
+
+def test_millis_in_a_signed_int_may_wrap():
+    stamps = (np.arange(len(ROWS)) * 10 + 28_000).astype(np.int16)
+    printed = [b"%d,%d,%d\n" % (ms, *row) for ms, row in zip(stamps, ROWS, strict=True)]
     assert np.array_equal(indices_of(decode(timed(printed))), np.arange(len(ROWS)))
 
 

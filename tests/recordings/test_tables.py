@@ -1,6 +1,8 @@
 """Tables as people save them give the clean file's samples, or a message that names the cause."""
 
 import gzip
+import lzma
+import re
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -15,14 +17,20 @@ from insole_parts import events_of, indices_of, values_of
 
 ROWS = Walker(rate_hz=100).walk(6).values * np.float32(2.5)
 START = datetime(2024, 3, 1, 23, 59, 57)
+STEP = timedelta(milliseconds=10)
 
 
 def table(header="time,left,right", form="{s:.2f},{l},{r}"):
     rows = (
-        form.format(l=left, r=right, n=n, s=n / 100, at=START + timedelta(seconds=n / 100))
+        form.format(l=left, r=right, n=n, row=n + 1, s=n / 100, at=START + n * STEP)
         for n, (left, right) in enumerate(ROWS.tolist())
     )
     return "\n".join([header, *rows]).lstrip("\n") + "\n"
+
+
+def spreadsheet_time(name, convert):
+    rows = (f"{convert(n / 100):.12f},{left},{right}" for n, (left, right) in enumerate(ROWS))
+    return "\n".join([f"{name},left,right", *rows])
 
 
 def with_line(number, text):
@@ -66,6 +74,33 @@ SAVED_AS = {
     "full-width digits": CLEAN.replace("0.00", "\uff10\uff0e\uff10\uff10"),
     "a serial log": table("", "t:{n}0 right:{r} left:{l}"),
     "the arduino monitor's log": table("", "{at:%H:%M:%S.%f} -> {l},{r}"),
+    "a batched log over midnight": table("", "{at:%H:%M:%S}.000 -> {l},{r}"),
+    "a log with a header": table("23:59:56.900 -> right,left", "{at:%H:%M:%S.%f} -> {r},{l}"),
+    "platformio's log": table("--- Quit: Ctrl+C", "{at:%H:%M:%S.%f} > {l},{r}"),
+    "tera term's log": table("", "[{at:%Y-%m-%d %H:%M:%S.%f}] {l},{r}"),
+    "coolterm's log": table("", "{at:%Y-%m-%d %H:%M:%S.%f}\t{l:.1f},{r:.1f}"),
+    "a phone's log": table("", "{at:%H:%M:%S.%f} {l},{r}"),
+    "python's log": re.sub(
+        r"000 INFO", " INFO", table("", "{at:%Y-%m-%d %H:%M:%S,%f} INFO left={l} right={r}")
+    ),
+    "python's bytes": table("", r"b'{n}0,{l},{r}\r\n'"),
+    "python's tuples": table("", "({s}, {l}, {r})"),
+    "a mark at each line's end": table("", "{s},{l},{r}#"),
+    "units beside the values": table(form="{s},{l} N,{r} N"),
+    "each row in one cell": table('"time,right,left"', '"{s:.2f},{r},{l}"'),
+    "r's write.table": table('"time" "right" "left"', '"{row}" {s} {r} {l}'),
+    "pandas' timedelta": table(form="0 days 00:00:{s:09.6f},{l},{r}"),
+    "a spreadsheet's days": spreadsheet_time("time", lambda s: 46085.5 + s / 86400),
+    "minutes": spreadsheet_time("Time (min)", lambda s: s / 60),
+    "settings that look like rows": "Weight,71.5\n1,100,2\n" + table("t,R,L", "{s},{r},{l}"),
+    "messages under the header": table("t,right,left" + "\nTare ok" * 9, "{s},{r},{l}"),
+    "a message of as many words": table("Zeroing right foot", "{s} {l} {r}"),
+    "names of two words": table("Time (s) Right foot Left foot", "{s} {r} {l}"),
+    "a time for each foot": table("left_time,left,right_time,right", "{n}0,{l},{n}2,{r}"),
+    "resistances": table("time,R_right,R_left", "{s},{r},{l}"),
+    "angles and step counts": table("t,L,R,left pitch,right steps", "{s},{l},{r},{r},{n}"),
+    "portuguese": table("Tempo;Direito;Esquerdo", "{s};{r};{l}"),
+    "chinese": table("时间,右脚,左脚", "{s},{r},{l}"),
     "json lines": table("", '{{"t": {s}, "left": {l}, "right": {r}}}'),
 }
 
@@ -142,6 +177,56 @@ def test_a_total_beside_its_sensors_is_not_counted_twice(read):
     assert events[0].feet == ("left", "left", "right", "right")
 
 
+@pytest.mark.parametrize(
+    ("header", "form"),
+    [
+        (",Right,,Left,\nTime,Heel,Toe,Heel,Toe", "{s},{r},0,{l},0"),
+        ("", "t={s} R: {r}, 0 L: {l}, 0"),
+    ],
+)
+def test_a_foot_named_once_covers_its_further_sensors(read, caplog, header, form):
+    events = read(table(header, form))
+    assert events[0].feet == ("left", "left", "right", "right")
+    assert np.array_equal(values_of(events)[:, ::2], ROWS)
+    assert not caplog.messages
+
+
+@pytest.mark.parametrize(
+    ("header", "form", "doubt"),
+    [
+        ("t,left force,left knee,right force", "{s},{l},{r},{r}", "left foot's columns may not"),
+        ("t,left,right,toe", "{s},{l},{r},{r}", "column 4 names no foot.*time,left,right,skip"),
+        ("", "{l}\n{r}", "put both on one line"),
+    ],
+)
+def test_a_doubt_about_the_columns_is_said(read, caplog, header, form, doubt):
+    read(table(header, form), rate_hz=100)
+    assert re.search(doubt, caplog.text)
+
+
+def test_a_time_that_tells_no_rate_yields_to_the_flag(read):
+    rows = (f"{10 + (n % 7 == 0)},{left},{right}" for n, (left, right) in enumerate(ROWS))
+    events = read("\n".join(["dt_ms,left,right", *rows]), rate_hz=100)
+    assert np.array_equal(values_of(events), ROWS)
+
+
+def test_stamps_out_of_order_do_not_move_later_times(read):
+    times_s = np.arange(6000) / 100 + np.random.default_rng(0).exponential(0.003, 6000)
+    insole, *blocks = read("\n".join(["t,left", *(f"{t:.6f},{np.sin(t):.5f}" for t in times_s)]))
+    grid_s = times_s[0] + indices_of(blocks) / insole.rate_hz
+    assert np.abs(values_of(blocks)[:, 0] - np.sin(grid_s)).max() < 0.001
+
+
+def test_a_table_of_strides_is_refused_under_any_name(read, data_dir):
+    with pytest.raises(GaitmonError, match="a table of strides, not of force"):
+        read((data_dir / "gaitndd/als3.ts").read_bytes())
+
+
+def test_a_table_named_as_edf_is_read_as_a_table(tmp_path):
+    (tmp_path / "walk.edf").write_text(CLEAN)
+    assert np.array_equal(values_of(events_of(open_recording(tmp_path / "walk.edf"))), ROWS)
+
+
 def test_a_gaitpdb_walk_is_vgrf_as_numpy_reads_it(data_dir):
     path = next(data_dir.glob("gaitpdb/GaPt03_01.txt*"))
     events = events_of(open_recording(path))
@@ -159,7 +244,11 @@ def test_a_gaitpdb_walk_is_vgrf_as_numpy_reads_it(data_dir):
         (table(form="-{s},{l},{r}"), "does not rise"),
         (table("time,a,b,c", "{s},{l},{r},{l}"), "3 sensor columns.*--columns"),
         (table("time;left;right", "{s};{l} N;{r} N"), "line 2 .* the unit in the header"),
-        (table(form="{s},{l} N,{r} N"), "one plain number under each name"),
+        (table(form="{s:.2f},{l:.1f},{r:.1f}").replace(".", ","), "one plain number under each"),
+        (table("", "t={s:.2f}; left={l:.0f}").replace(".", ","), "decimal commas among its text"),
+        (table(form="{at:%H:%M},{l},{r}"), "to tell the rate; give it with --rate"),
+        (table("time,foot,force", "{s},left,{l}\n{s},right,{r}"), "each foot has rows of its own"),
+        (lzma.compress(CLEAN.encode()), "packed with xz"),
         (table("", "{s}" + ",{l}" * 66), "66 channels; send 1 to 64"),
         (CLEAN + "9" * 1_000_000, "line 602 is longer than 4096"),
         (gzip.compress(CLEAN.encode())[:-99], "cut-off gzip"),

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gaitmon.errors import GaitmonError
-from gaitmon.layout.names import VOCABULARY, role_of, words_of
+from gaitmon.layout.names import VOCABULARY, quantity_of, role_of, words_of
 from gaitmon.layout.options import InputOptions
 from gaitmon.samples import FEET, VGRF_FEET, Foot, Insole, Kind
 
@@ -17,6 +17,9 @@ Rows = NDArray[np.float64]
 
 COLUMNS_HINT = "say which column is which, as in --columns time,left,right,skip"
 
+# A signal moves further in two samples than in one, and noise as far. Two signals that take turns
+# move at least this many times further in one.
+_TURNS = 3
 _GAITPDB_SENSORS = [f"{side}{number}" for side in "lr" for number in range(1, 9)]
 
 _log = logging.getLogger("gaitmon")
@@ -32,14 +35,14 @@ class Layout:
     time: int | None = None
     count: int | None = None
     guess: str | None = None
-    """The roles, where the feet had to be guessed from the columns' order."""
+    """What was in doubt, and how it was settled."""
 
     def insole(self, rate_hz: float, options: InputOptions) -> Insole:
         """Settle on this layout, and tell the user if it was a guess."""
         polarity = "normal" if self.kind == "vgrf" else options.polarity
         insole = Insole(self.kind, options.rate_hz or rate_hz, self.feet, polarity)
         if self.guess:
-            _log.warning("no column names a foot; reading them as --columns %s", self.guess)
+            _log.warning("%s", self.guess)
         return insole
 
 
@@ -48,15 +51,15 @@ def find_layout(names: Sequence[str], rows: Rows | None, options: InputOptions) 
 
     A column without a name has "". `rows` is None for formats that keep time outside the columns.
     """
-    guess = None
+    doubt = None
     if options.columns:
         roles = (_roles_by_order if options.by_order else _roles_by_name)(names, options.columns)
     else:
         roles = [role_of(name) for name in names]
         if rows is not None:
             _mark_clocks(roles, rows)
-        if not set(roles) & set(FEET) and not _assign_feet(roles, names, rows):
-            guess = ",".join(role or "skip" for role in roles)
+        assign = _extend_feet if set(roles) & set(FEET) else _assign_feet
+        doubt = assign(roles, names, rows)
     sensors = {foot: [i for i, role in enumerate(roles) if role == foot] for foot in FEET}
     totals = [] if options.columns else _take_totals(sensors, names)
     named = {"".join(words_of(names[i])[:2]): i for foot in FEET for i in sensors[foot]}
@@ -69,6 +72,10 @@ def find_layout(names: Sequence[str], rows: Rows | None, options: InputOptions) 
             kind = "vgrf"
     elif feet == VGRF_FEET and rows is not None and _has_gaitpdb_totals(channels, rows):
         kind = "vgrf"
+    if not options.columns:
+        doubt = doubt or _doubt_of_sums(sensors, names) or _doubt_of_one_sensor(channels, rows)
+    used = ("skip" if i in totals else role or "skip" for i, role in enumerate(roles))
+    guess = doubt and f"{doubt}; reading them as --columns {','.join(used)}"
     time, count = (_clock_column(role, roles, rows) for role in ("time", "count"))
     return Layout(kind, tuple(channels), feet, time, count, guess)
 
@@ -110,7 +117,9 @@ def _mark_clocks(roles: list[str | None], rows: Rows) -> None:
             continue
         rises, falls = np.mean(steps > 0), np.mean(steps < 0)
         # A sensor may creep up for a while, but not on nearly every row, nor by fits throughout.
-        by_fits = falls == 0 and all(part.any() for part in np.array_split(steps, 10))
+        # The one fall allowed is a wrap, such as midnight.
+        parts = np.array_split(steps, 10)
+        by_fits = np.count_nonzero(steps < 0) <= 1 and all((part > 0).any() for part in parts)
         rising = rises > 0.9 or by_fits
         if role is None and rising:
             roles[i] = "count" if np.mean(steps == 1) > 0.9 else "time"
@@ -126,13 +135,38 @@ def _clock_column(role: str, roles: list[str | None], rows: Rows | None) -> int 
     return max(columns, key=lambda i: np.count_nonzero(_steps(rows[:, i])))
 
 
-def _assign_feet(roles: list[str | None], names: Sequence[str], rows: Rows | None) -> bool:
-    """Give the remaining columns their feet by position. Returns whether that is beyond doubt."""
-    free = [
+def _free_columns(roles: list[str | None], rows: Rows | None) -> list[int]:
+    """Those that hold numbers and have no role yet."""
+    return [
         i
         for i, role in enumerate(roles)
         if role is None and (rows is None or np.isfinite(rows[:, i]).any())
     ]
+
+
+def _extend_feet(roles: list[str | None], names: Sequence[str], rows: Rows | None) -> str | None:
+    """Carry a foot on to its further sensors, as in `L: 5,7 R: 9,2` or `left heel, toe`.
+
+    Returns what is in doubt.
+    """
+    nameless = [i for i in _free_columns(roles, rows) if _is_only_a_site(names[i])]
+    extended = list(roles)
+    for i in nameless:
+        if i and extended[i - 1] in FEET:
+            extended[i] = extended[i - 1]
+    if extended.count("left") == extended.count("right"):
+        roles[:] = extended
+    left_out = [i for i in nameless if not roles[i] and (rows is None or _steps(rows[:, i]).any())]
+    return f"column {left_out[0] + 1} names no foot" if left_out else None
+
+
+def _is_only_a_site(name: str) -> bool:
+    return all(word.isdigit() or word in VOCABULARY["site"] for word in words_of(name))
+
+
+def _assign_feet(roles: list[str | None], names: Sequence[str], rows: Rows | None) -> str | None:
+    """Give the remaining columns their feet by position. Returns what is in doubt."""
+    free = _free_columns(roles, rows)
     if len(free) == 18 and rows is not None and _has_gaitpdb_totals(free[:16], rows):
         free = free[:16]
         certain = True
@@ -145,7 +179,25 @@ def _assign_feet(roles: list[str | None], names: Sequence[str], rows: Rows | Non
     left = free if one_foot else free[: len(free) // 2]
     for i in free:
         roles[i] = "left" if i in left else "right"
-    return certain
+    return None if certain else "no column names a foot"
+
+
+def _doubt_of_sums(sensors: dict[Foot, list[int]], names: Sequence[str]) -> str | None:
+    """A foot's columns are summed, which is wrong for `left force` and `left knee`."""
+    for foot in FEET:
+        if len({quantity_of(names[i]) for i in sensors[foot]} - {frozenset()}) > 1:
+            return f"the {foot} foot's columns may not all be force"
+    return None
+
+
+def _doubt_of_one_sensor(channels: list[int], rows: Rows | None) -> str | None:
+    """A sketch with a `println` for each foot looks like one sensor at twice the rate."""
+    if len(channels) > 1 or rows is None or len(rows) < 20:
+        return None
+    values = rows[np.isfinite(rows[:, channels[0]]), channels[0]]
+    if np.abs(np.diff(values)).sum() <= _TURNS * np.abs(values[2:] - values[:-2]).sum():
+        return None
+    return "if two feet take turns line by line, as it seems, put both on one line"
 
 
 def _take_totals(sensors: dict[Foot, list[int]], names: Sequence[str]) -> list[int]:

@@ -11,7 +11,7 @@ _NUMBER = re.compile(
 )
 # The date is passed over: midnight is then a wrap, and day-month order does not matter.
 _CLOCK = re.compile(
-    r"(?:\S*\d[ T_]|.*\d{4},? )?(?:(\d{1,4}):)?(\d\d?):(\d\d)(?:[.,:](\d{1,9}))?"
+    r"(?:\S*\d[ T_]|.*\d{4},? |\d+ days?,? )?(?:(\d{1,4}):)?(\d\d?):(\d\d)(?:[.,:](\d{1,9}))?"
     r" ?([AaPp][Mm])? ?(?:Z|UTC|[-+]\d\d:?\d\d)?"
 )
 _GROUPED = {

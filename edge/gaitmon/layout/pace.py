@@ -21,6 +21,7 @@ _UNITS_S = {
     1e-3: ("ms", "msec", "millis", "milliseconds"),
     1e-6: ("us", "µs", "μs", "usec", "micros", "microseconds"),
     1e-9: ("ns",),
+    86400.0: ("days",),  # A spreadsheet's time, shown as a number.
 }
 # Whole milliseconds at up to 700 Hz stray from the true step by this share of it.
 _ROUNDING = 0.42
@@ -77,12 +78,18 @@ def arrival_rate_hz(counts: Mapping[float, int]) -> float | None:
 
 def _time_pace(column: int, name: str, stamps: Rows, given_hz: float | None) -> Pace | None:
     steps = np.diff(stamps[np.isfinite(stamps)])
-    if np.count_nonzero(steps > 0) < 2 or np.mean(steps < 0) > 0.2:
-        if given_hz and not np.any(steps < 0):
+    rises, falls = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
+    if falls > 2 * rises + 1:
+        raise GaitmonError(
+            f"the time in column {column + 1} does not rise from row to row; sort the rows by time"
+        )
+    # Such as whole minutes, or the interval since the row before.
+    if rises < 2 or falls > max(1, rises / 4):
+        if given_hz:
             return None
         raise GaitmonError(
-            f"the time in column {column + 1} does not rise from row to row; sort the rows by "
-            "time, or skip the column with --columns and give --rate"
+            f"the time in column {column + 1} does not rise steadily enough to tell the rate; "
+            "give it with --rate"
         )
     spacing, tick, error, max_step = _spacing(steps)
     unit_s = _unit_s(name, tick)
@@ -129,7 +136,8 @@ def _spacing(steps: Rows) -> tuple[Spacing, float, float, float]:
 
 def _named_unit_s(name: str) -> float | None:
     words = set(words_of(name))
-    return min((unit_s for unit_s, names in _UNITS_S.items() if words & {*names}), default=None)
+    named = (unit_s for unit_s, names in _UNITS_S.items() if words & {*names})
+    return min(named, default=60.0 if words & {"min", "minutes"} else None)
 
 
 def _unit_s(name: str, tick: float) -> float | None:

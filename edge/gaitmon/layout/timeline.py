@@ -106,10 +106,11 @@ class Timeline:
                 step = (rows[0, 0] - last) / pace.tick
             if not 0 < step <= MAX_GAP_S * self._rate_hz:
                 lost = None
-            elif step > pace.max_step and self._resampling and rows[0, 0] > last:
-                # The grid stays where it is, or each gap's rounding would move all later times.
-                before = math.ceil((rows[0, 0] - self._anchor) / pace.tick - 1e-6) - 1
-                lost, self._since = before - self._since, before
+            elif self._resampling and rows[0, 0] > last:
+                # The grid stays where it is, or each leap's rounding would move all later times.
+                if step > pace.max_step:
+                    before = math.ceil((rows[0, 0] - self._anchor) / pace.tick - 1e-6) - 1
+                    lost, self._since = before - self._since, before
                 return [Run(lost, self._sample(rows, pace))]
             elif step > pace.max_step:
                 lost = round(step) - 1
@@ -146,7 +147,7 @@ def _stretches(breaks: NDArray[np.bool_]) -> list[tuple[int, int]]:
 
 
 def _moduli(stamp: float) -> list[float]:
-    """Where a stamp may wrap: as an integer, at a round number, on the hour or at midnight."""
+    """Where a stamp may wrap: as a signed or unsigned integer, a round number, an hour or a day."""
     size = max(stamp, 1.0)
     binary, decimal = 2.0 ** (int(math.log2(size)) + 1), 10.0 ** (int(math.log10(size)) + 1)
-    return [binary, decimal, 3600.0, 86400.0]
+    return [binary, 2 * binary, decimal, 3600.0, 86400.0]

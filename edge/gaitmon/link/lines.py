@@ -1,8 +1,10 @@
 """Lines of text to runs of samples. No I/O: bytes and their time of arrival go in."""
 
+import logging
 import re
 from collections import Counter
 from dataclasses import dataclass
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -13,10 +15,10 @@ from gaitmon.layout.columns import Rows, find_layout
 from gaitmon.layout.notation import Notation
 from gaitmon.layout.pace import arrival_rate_hz, find_pace, round_rate
 from gaitmon.layout.printed import (
+    HEADER_LINES,
     MAX_LINE_CHARS,
     Shape,
-    labels_of,
-    names_above,
+    names_of,
     pattern_of,
     split_printed,
     usual_shape,
@@ -32,11 +34,14 @@ _MEASURE_S = 3.0
 _MEASURE_ERROR = 0.005
 # What is held while learning. 115200 baud takes 20 s to bring this much.
 _KEPT_BYTES = 1 << 18
-_HEADER_LINES = 4
 # Without a counter, only a silence shows that lines were lost. Shorter ones are USB's and radio's.
 _SILENCE_S = 0.25
 # This many lines in a row of some other form mean that the sketch has been changed.
 _STRANGE_LINES = 200
+# This many with a sample's count of numbers but other text around them are no accident.
+_LEFT_OUT_LINES = 50
+
+_log = logging.getLogger("gaitmon")
 
 
 class _Line(NamedTuple):
@@ -67,7 +72,7 @@ class LineDecoder:
         self._shapes: Counter[Shape] = Counter()
         self._early_bytes = 0
         self._doubtful = False
-        self._strange = 0
+        self._strange = self._left_out = 0
         self._heard_s = self._silent_s = 0.0
         self._mid_line = self._reopened = False
 
@@ -107,7 +112,7 @@ class LineDecoder:
         ripe = final or span_s >= _MEASURE_S or self._early_bytes > _KEPT_BYTES
         if not ripe and (self._doubtful or (span_s < _LEARN_S and count < _LEARN_LINES[1])):
             return []
-        above, early = self._early[max(0, first - _HEADER_LINES) : first], self._early[first:]
+        above, early = self._early[max(0, first - HEADER_LINES) : first], self._early[first:]
         if _is_cut_off([line for line in early if line.shape == shape]):
             early = early[1:]
         try:
@@ -139,9 +144,8 @@ class LineDecoder:
         usual_shape([line.shape for line in early if line.values])
         samples = [line for line in early if line.shape == shape]
         rows = _rows([line.values for line in samples])
-        names = labels_of(shape)
-        if not any(names) and not options.by_order:
-            names = names_above([line.text for line in above], len(names)) or names
+        headers = [] if options.by_order else [line.text for line in above]
+        names = names_of(shape, samples[0].values, headers)
         layout = find_layout(names, rows, options)
         # For a second, a sensor under growing load can look like a clock.
         guessed_clock = layout.time is not None and not (options.by_order or names[layout.time])
@@ -151,8 +155,8 @@ class LineDecoder:
         rate_hz = pace.rate_hz if pace else options.rate_hz
         if rate_hz is None and not ripe:
             return None
-        rate_hz = rate_hz or _measured_rate_hz(early)
         length = sum(len(line.text) for line in samples) / len(samples)
+        rate_hz = rate_hz or _measured_rate_hz(early, shape, length)
         timeline = Timeline(layout, pace, rate_hz)
         form = _Form(shape, pattern_of(samples[-1].text), length, timeline, rate_hz, bool(pace))
         return layout.insole(rate_hz, options), form
@@ -169,11 +173,19 @@ class LineDecoder:
                 cells.append(values)
                 self._strange = 0
             else:
-                cells += [["nan"] * (len(form.shape) - 1)] * _samples_spoiled(text, form)
+                spoiled = _samples_spoiled(text, form.shape, form.length)
+                cells += [["nan"] * (len(form.shape) - 1)] * spoiled
                 self._strange += 1
+                if len(shape) == len(form.shape):
+                    self._leave_out(text)
         if self._strange > _STRANGE_LINES:
             self._form, self._strange = None, 0
         return _rows(cells)
+
+    def _leave_out(self, text: str) -> None:
+        self._left_out += 1
+        if self._left_out == _LEFT_OUT_LINES:
+            _log.warning("leaving out lines such as %.60r; print every sample alike", text)
 
     def _runs(self, texts: list[str], form: _Form, now_s: float) -> list[Run]:
         if self._mid_line and texts:
@@ -213,14 +225,18 @@ def _is_cut_off(samples: list[_Line]) -> bool:
     return len(first) < len(second) and bool(steps[0] > 2 * steps[1:].max())
 
 
-def _samples_spoiled(text: str, form: _Form) -> int:
+def _samples_spoiled(text: str, shape: Shape, usual_length: float) -> int:
     """How many samples a line of the wrong form stands for: none, if it is a message."""
-    foreign = set(re.sub(r"[-+.\d\s]|nan|inf|ovf", "", text)) - set("".join(form.shape))
-    return round(len(text) / form.length) if len(foreign) <= 2 else 0
+    foreign = set(re.sub(r"[-+.\d\s]|nan|inf|ovf", "", text)) - set("".join(shape))
+    return round(len(text) / usual_length) if len(foreign) <= 2 else 0
 
 
-def _measured_rate_hz(lines: list[_Line]) -> float:
-    rate_hz = arrival_rate_hz({line.arrived_s: count for count, line in enumerate(lines)})
+def _measured_rate_hz(lines: list[_Line], shape: Shape, usual_length: float) -> float:
+    samples = accumulate(
+        line.shape == shape or _samples_spoiled(line.text, shape, usual_length) for line in lines
+    )
+    times_s = (line.arrived_s for line in lines)
+    rate_hz = arrival_rate_hz(dict(zip(times_s, samples, strict=True)))
     if rate_hz is None:
         raise GaitmonError("the lines came too briefly to measure their rate; give it with --rate")
     return round_rate(rate_hz, _MEASURE_ERROR)

@@ -6,25 +6,33 @@ from collections import Counter
 from dataclasses import dataclass, replace
 
 from gaitmon.errors import GaitmonError
-from gaitmon.layout.names import role_of
+from gaitmon.layout.names import names_a_foot
 from gaitmon.layout.notation import Notation, is_value
-from gaitmon.layout.printed import Shape, labels_of, names_above, split_printed, usual_shape
-from gaitmon.samples import FEET
+from gaitmon.layout.printed import (
+    Shape,
+    is_header,
+    names_above,
+    names_of,
+    split_printed,
+)
+from gaitmon.recordings.header import find_header
+from gaitmon.recordings.serial_log import log_shape
 
 # None is any run of blanks. Where two fit equally the earlier wins, since it is less often a
 # decimal mark or part of a cell.
 _SEPARATORS = ("\t", ";", "|", ",", None)
 _PROBE_LINES = 24
 _NOTATION_LINES = 200
-_HEADER_LINES = 4
-_LABELLED = re.compile(r"(?<!\w)[A-Za-z][\w ]{0,40}+\"? ?[:=](?!\d\d:\d)\s*[-+.\d]|\d -> ")
+# Titles, settings and messages are looked for in this many lines.
+_PREAMBLE_LINES = 100
+_LETTER = re.compile(r"[^\W\d_]")
 
 
 @dataclass(frozen=True, slots=True)
 class Dialect:
     separator: str | None = None
     shape: Shape | None = None
-    """For a log of `label:value` lines, which has no one separator."""
+    """For a log of lines as a sketch prints them, which has no one separator."""
     notation: Notation = Notation()  # noqa: RUF009 (it is frozen)
 
     def cells(self, line: str) -> list[str]:
@@ -47,12 +55,10 @@ def find_dialect(lines: list[str], named: bool) -> tuple[Dialect, int, list[str]
     """
     filled = [line for line in lines if re.search(r"\d", line)]
     probe = _spread(filled[len(filled) // 4 :], _PROBE_LINES)
-    if sum(bool(_LABELLED.search(line)) for line in probe) > len(probe) / 2:
-        shapes = [split_printed(line)[0] for line in filled[-_NOTATION_LINES:]]
-        shape = usual_shape(shapes)
+    dialect = max(map(Dialect, _SEPARATORS), key=lambda option: _digits_read(option, probe))
+    headed = any(_is_header(dialect, line) for line in lines[:_PREAMBLE_LINES])
+    if shape := log_shape(probe, filled[-_NOTATION_LINES:], None if headed else dialect.cells):
         dialect = Dialect(shape=shape)
-    else:
-        dialect = max(map(Dialect, _SEPARATORS), key=lambda option: _digits_read(option, probe))
     patterns = Counter(_value_columns(dialect.cells(line)) for line in probe)
     usual = max(patterns, key=lambda pattern: (patterns[pattern], len(pattern)), default=())
     if not usual:
@@ -60,22 +66,37 @@ def find_dialect(lines: list[str], named: bool) -> tuple[Dialect, int, list[str]
             "it holds no rows of numbers; give a WFDB .hea, an EDF file, "
             "or a table such as time,left,right"
         )
-    first = next(
-        i for i, line in enumerate(lines) if set(usual) <= set(_value_columns(dialect.cells(line)))
-    )
-    while first and _is_damaged_row(dialect.cells(lines[first - 1]), dialect.cells(lines[first])):
-        first -= 1
+    first = _first_row(dialect, lines, usual)
     rows = [dialect.cells(line) for line in _spread(lines[first:], _NOTATION_LINES)]
     rows = [[row[i] for i in usual] for row in rows if len(row) > usual[-1]]
     dialect = replace(dialect, notation=Notation.of(rows))
-    names = labels_of(dialect.shape) if dialect.shape else None
-    if not names or not any(names):
-        above = [line for line in lines[:first] if re.search(r"[^\W\d_]", line)][-_HEADER_LINES:]
-        width = len(dialect.cells(lines[first]))
-        names = _header(dialect, above, usual, width)
-        if names is None and named:
-            names = names_above(above, usual[-1] + 1)
+    above = [line for line in lines[:first] if _LETTER.search(line)]
+    cells = dialect.cells(lines[first])
+    if dialect.shape:
+        return dialect, first, names_of(dialect.shape, cells, above if named else [])
+    split = [dialect.cells(line.lstrip("#%/ ")) for line in above]
+    names = find_header(split, cells, usual, by_blanks=dialect.separator is None)
+    if names is None and named:
+        names = names_above(above, usual[-1] + 1)
     return dialect, first, names or [""] * (usual[-1] + 1)
+
+
+def _is_header(dialect: Dialect, line: str) -> bool:
+    cells = [cell for cell in dialect.cells(line) if cell] if _LETTER.search(line) else []
+    return len(cells) > 1 and not _value_columns(cells) and is_header(cells)
+
+
+def _first_row(dialect: Dialect, lines: list[str], usual: tuple[int, ...]) -> int:
+    rows = (i for i, line in enumerate(lines) if {*usual} <= {*_value_columns(dialect.cells(line))})
+    first = next(rows)
+    # Settings above the header may look like rows, as `Date,2026,3` does.
+    top = lines[:_PREAMBLE_LINES]
+    header = next((i for i, line in enumerate(top) if _is_header(dialect, line)), -1)
+    if header > first and not any(names_a_foot(dialect.cells(line)) for line in top[:first]):
+        first = next((i for i in rows if i > header), first)
+    while first and _is_damaged_row(dialect.cells(lines[first - 1]), dialect.cells(lines[first])):
+        first -= 1
+    return first
 
 
 def _spread(lines: list[str], count: int) -> list[str]:
@@ -99,21 +120,3 @@ def _digits_read(dialect: Dialect, lines: list[str]) -> int:
         lines = [line for line in lines if dialect.separator in line]
     cells = [cell for line in lines for cell in dialect.cells(line) if is_value(cell)]
     return sum(map(str.isdigit, "".join(cells)))
-
-
-def _header(
-    dialect: Dialect, above: list[str], values: tuple[int, ...], width: int
-) -> list[str] | None:
-    """Of the lines that have a word over each value, the last to name a foot, else the last."""
-    candidates = []
-    for line in above:
-        names = dialect.cells(line.lstrip("#%/ "))
-        fits = len(names) == width if dialect.separator is None else len(names) > values[-1]
-        # pandas and R leave their index column without a name.
-        if fits and all(names[i] and not is_value(names[i]) for i in values if i):
-            candidates.append(names)
-    for at in reversed(range(len(candidates))):
-        if any(role_of(name) in FEET for name in candidates[at]):
-            names, units = candidates[at], [*candidates[at + 1 :], []][0]
-            return [" ".join([name, *units[i : i + 1]]) for i, name in enumerate(names)]
-    return candidates[-1] if candidates else None

@@ -8,7 +8,7 @@ from typing import Protocol
 from gaitmon.errors import GaitmonError
 from gaitmon.layout import InputOptions
 from gaitmon.recordings.edf import EdfFile
-from gaitmon.recordings.table import Table
+from gaitmon.recordings.table import NOT_FORCE, Table
 from gaitmon.recordings.text_file import file_errors, open_bytes
 from gaitmon.recordings.wfdb_record import WfdbRecord
 from gaitmon.samples import Block, Insole
@@ -71,7 +71,7 @@ def _choose_reader(path: Path, options: InputOptions) -> _Reader:
     if suffix == ".hea":
         return WfdbRecord(path, options)
     if suffix == ".ts":
-        raise GaitmonError("it is a table of strides, not of force; name the record's .hea file")
-    if suffix == ".edf" or (start.startswith(b"0       ") and b"\n" not in start):
+        raise GaitmonError(NOT_FORCE)
+    if (suffix == ".edf" or start.startswith(b"0       ")) and b"\n" not in start:
         return EdfFile(path, options)
     return Table(path, options)

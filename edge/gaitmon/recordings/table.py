@@ -3,7 +3,7 @@
 import logging
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -17,8 +17,10 @@ from gaitmon.layout.pace import find_pace
 from gaitmon.layout.timeline import MAX_VALUE, RESTART_GAP_S, Timeline
 from gaitmon.recordings.dialect import find_dialect
 from gaitmon.recordings.text_file import read_lines
+from gaitmon.records import STRIDE_COLUMNS
 from gaitmon.samples import FEET, Block
 
+NOT_FORCE = "it is a table of strides, not of force; name the recording, such as a .hea file"
 # Enough to tell the rate to 0.01% from stamps in whole milliseconds.
 _HEAD_LINES = 6000
 # One odd line sends only this many down the slow path.
@@ -57,6 +59,7 @@ class Table:
         rows = self._head
         if rows is None:
             rows = self._parse(head[self._first :], self._first, _Unread())
+        _refuse_other_tables(rows, map(self._dialect.cells, head[self._first :][:20]))
         names = self._without_empty_sensors(rows, head[self._first])
         self._layout = find_layout(names, rows, options)
         self._pace = find_pace(self._layout, names, rows, options)
@@ -130,13 +133,15 @@ class Table:
         parsed = []
         for number, line in enumerate(lines, offset + 1):
             cells = self._dialect.cells(line)
-            if not any(cells) or line in self._titles or line.lstrip().startswith("#"):
+            if not any(cells) or line.lstrip().startswith("#"):
                 continue
             row = [self._dialect.notation.value(cell) for cell in cells[:width]]
             row += [math.nan] * (width - len(row))
             if any(cell[-1:].isdigit() for cell in cells[width:]):
                 row = [math.nan] * width  # Two lines have run together, or a cell was split.
             if not all(abs(row[i]) < MAX_VALUE**2 for i in self._needed):
+                if line in self._titles:
+                    continue
                 unread.add(number, line)
                 if not re.search(r"\d", line) and cells[0].lower() not in _MISSING:
                     continue  # A remark between the rows does not stand for a sample.
@@ -159,3 +164,17 @@ class Table:
             return None
         plain = rows.shape[1] == len(self._names) and np.abs(rows).max() < MAX_VALUE**2
         return rows if plain else None
+
+
+def _refuse_other_tables(rows: Rows, first_cells: Iterable[list[str]]) -> None:
+    """Two kinds of table would otherwise pass for force, and give nonsense."""
+    if rows.shape[1] == 1 + len(STRIDE_COLUMNS) and len(rows) > 2:
+        # Each stride lasts from the time in the row before to that in its own.
+        misses_s = np.abs(np.diff(rows[:, 0]) - rows[1:, 1])
+        if np.mean((misses_s < 0.002) & (rows[1:, 1] > 0.3)) > 0.5:
+            raise GaitmonError(NOT_FORCE)
+    for column in zip(*(cells for cells in first_cells if any(cells)), strict=False):
+        if len({*column}) == 2 and {role_of(cell) for cell in {*column}} == {*FEET}:
+            raise GaitmonError(
+                "each foot has rows of its own; give each a column, as in time,left,right"
+            )

@@ -24,6 +24,8 @@ _MARKS = {
 _NOT_TEXT = {
     b"PK\x03\x04": "it is a zip archive or a workbook; unpack it, or save the sheet as CSV",
     b"\xd0\xcf\x11\xe0": "it is an Excel workbook; save the sheet as CSV",
+    b"BZh9": "it is packed with bzip2; unpack it",
+    b"\xfd7zXZ": "it is packed with xz; unpack it",
     b"SQLite format": "it is a store of walks; list them with gaitmon walks --store",
     b"\xffBIOSEMI": "it is a BDF file; convert it to EDF",
 }
