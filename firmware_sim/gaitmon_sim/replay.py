@@ -4,6 +4,7 @@ import argparse
 import math
 import re
 import signal
+from contextlib import suppress
 from pathlib import Path
 
 from gaitmon.commands.input_options import add_input_options, input_options
@@ -51,9 +52,10 @@ def run(args: argparse.Namespace) -> int:
 
 
 def positive(text: str) -> float:
-    if not float(text) >= 0.001:
-        raise ValueError(text)
-    return float(text)
+    with suppress(ValueError):
+        if float(text) >= 0.001:
+            return float(text)
+    raise argparse.ArgumentTypeError(f"{text!r} is not a number from 0.001 up")
 
 
 def _listen(address: str) -> Outlet:

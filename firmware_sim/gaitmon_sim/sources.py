@@ -31,7 +31,7 @@ def open_source(
     else:
         recording = open_recording(name, options)
         insole, blocks = recording.insole, _looped(recording) if loop else recording.blocks()
-    return insole, _cut(blocks, duration_s * insole.rate_hz)
+    return insole, _cut(blocks, max(1.0, duration_s * insole.rate_hz))
 
 
 def _numbered(arrays: Iterator[Floats]) -> Iterator[Block]:

@@ -62,3 +62,5 @@ def test_a_tilde_that_the_shell_left_is_the_home_folder(history, monkeypatch, ca
     monkeypatch.setenv("HOME", str(history.path.parent))
     assert main(["walks", "--store=~/walks.db"]) == 0
     assert "Ann" in capsys.readouterr().out
+    assert main(["export", "1", "--store=~/walks.db", "--format=csv", "--out=~/walk.csv"]) == 0
+    assert history.path.with_name("walk.csv").read_text().startswith("t,left_stride_s")

@@ -159,3 +159,19 @@ def test_a_closed_tcp_port_is_waited_for():
         url = f"socket://127.0.0.1:{not_listening.getsockname()[1]}"
         with closing(PortReader(url, InputOptions())) as reader:
             assert "start the other end" in troubles(poll_until(reader, troubles))[0]
+
+
+def test_readable_text_without_samples_is_not_blamed_on_the_speed(outlet, monkeypatch):
+    monkeypatch.setattr(port, "_FIRST_SAMPLE_S", 0.0)
+    with closing(PortReader(outlet.port, InputOptions(), once=True)) as reader:
+        events = send_until(outlet, b"512:498\r\n", reader, lambda e: "sends" in str(troubles(e)))
+    assert "one line such as 512,498" in troubles(events)[-1]
+
+
+@pytest.mark.parametrize(("name", "cause"), [("", "is empty"), (os.devnull, "not a serial port")])
+def test_what_can_never_be_a_port_is_not_waited_for(name, cause):
+    with (
+        closing(PortReader(name, InputOptions())) as reader,
+        pytest.raises(GaitmonError, match=cause),
+    ):
+        poll_until(reader, troubles)

@@ -57,6 +57,12 @@ def test_a_table_is_played_as_its_flags_describe_it(tmp_path):
     assert running.records()[-1]["measures"]["stride_s"] == pytest.approx(1.1, abs=0.03)
 
 
+def test_the_shortest_duration_plays_one_sample():
+    with demo("synthetic", "--duration", 0.001) as running:
+        assert running.finish() == 0
+    assert running.records()[-1]["samples"] == 1
+
+
 def test_a_missing_file_gives_one_line(tmp_path):
     with demo(tmp_path / "absent.hea") as running:
         assert running.finish() == 2

@@ -7,6 +7,7 @@ import shutil
 import tempfile
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 from gaitmon.classify.bundle import find_bundle, list_bundles
@@ -32,7 +33,7 @@ _log = logging.getLogger("gaitmon")
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--port", help="listen to the insole here; without it, ports are only listed")
-    add("--listen", type=seconds, default=10.0, metavar="S", help="1 to 60 seconds (default: 10)")
+    add("--listen", type=_seconds, default=10.0, metavar="S", help="1 to 60 seconds (default: 10)")
     add("--runtime", choices=("onnx", "tflite"), help="default: the one that is installed")
     add("--model", metavar="NAME_OR_DIR", help="default: those for both kinds of insole")
     add_store_option(parser)
@@ -40,10 +41,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_display_options(parser)
 
 
-def seconds(text: str) -> float:
-    if not 1 <= float(text) <= 60:
-        raise ValueError(text)
-    return float(text)
+def _seconds(text: str) -> float:
+    with suppress(ValueError):
+        if 1 <= float(text) <= 60:
+            return float(text)
+    raise argparse.ArgumentTypeError(f"{text!r} is not a number from 1 to 60")
 
 
 def run(args: argparse.Namespace) -> int:

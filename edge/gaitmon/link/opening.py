@@ -19,6 +19,8 @@ class PortUnavailableError(GaitmonError):
 
 def open_port(port: str, baud: int) -> serial.Serial:
     """A port whose reads return at once. This may block for seconds on a network or radio link."""
+    if not port.strip():  # An unset variable, most likely, and nothing to wait for.
+        raise GaitmonError("--port is empty; list the ports with gaitmon doctor")
     try:
         link = serial.serial_for_url(port, baud, timeout=0, exclusive=True, do_not_open=True)
         if port.startswith("socket://"):
@@ -69,4 +71,6 @@ def _explain(port: str, error: OSError) -> GaitmonError:
         )
     if Path(port).is_file() or Path(port).is_dir():
         return GaitmonError(f"{port} is not a serial port; read a file with gaitmon analyze")
+    if error.__context__ and error.__context__.args[:1] == (errno.ENOTTY,):
+        return GaitmonError(f"{port} is not a serial port; list those with gaitmon doctor")
     return PortUnavailableError(f"cannot open {port}: {error.strerror or error}; plug it in again")

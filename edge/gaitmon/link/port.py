@@ -3,6 +3,7 @@
 import contextlib
 import os
 import queue
+import re
 import threading
 import time
 
@@ -23,6 +24,7 @@ _BACKLOG_BYTES = 2048
 _BACKLOG_POLL_S = 0.001
 _READ_BYTES = 1 << 16
 _TTY_BYTES = 4096  # The most that a tty hands over in one read.
+_HEARD_BYTES = 200
 _RETRY_S = 0.25
 _QUIET_S = 1.5
 # An Arduino's bootloader takes up to 2 s, and a text stream's rate 3 s to measure.
@@ -46,7 +48,8 @@ class PortReader:
         self._opened: queue.SimpleQueue[serial.Serial | GaitmonError] = queue.SimpleQueue()
         self._opening = False
         self._polled_s = self._retry_s = self._overdue_s = self._opened_s = 0.0
-        self._heard_bytes = self._behind = False
+        self._heard = b""  # The latest bytes since the last sample.
+        self._behind = False
         self._lines_released = False
         self._reported: str | None = None
         if once:
@@ -67,9 +70,9 @@ class PortReader:
         data, closed = _drain(self._link)
         self._behind = len(data) >= _BACKLOG_BYTES
         events = self._decode(data, closed, now_s)
-        self._heard_bytes |= bool(data)
+        self._heard = (self._heard + data)[-_HEARD_BYTES:]
         if events and isinstance(events[-1], Block):
-            self._overdue_s, self._reported, self._heard_bytes = now_s + _QUIET_S, None, False
+            self._overdue_s, self._reported, self._heard = now_s + _QUIET_S, None, b""
             self._opened_s = 0.0
         if closed:
             return events + self._hang_up()
@@ -102,7 +105,7 @@ class PortReader:
         if not self._once:
             self._reported = None
             return self._report(f"{self._port} has closed; plug the insole in again")
-        if self._decoder.insole is None and self._heard_bytes:
+        if self._decoder.insole is None and self._heard:
             raise GaitmonError(self._why_quiet())
         return []
 
@@ -139,14 +142,14 @@ class PortReader:
         self._link = link
         self._stable_name = stable_name(self._stable_name)
         self._opened_s, self._overdue_s = now_s, now_s + _FIRST_SAMPLE_S
-        self._heard_bytes = self._lines_released = False
+        self._heard, self._lines_released = b"", False
 
     def _try_control_lines(self, link: serial.Serial, now_s: float) -> None:
         """DTR and RTS hold some ESP32 boards in reset, while native USB boards need DTR to send.
 
         So a port that has said nothing since it was opened has them released for a while, once.
         """
-        if not self._opened_s or self._heard_bytes:
+        if not self._opened_s or self._heard:
             return
         release = now_s < self._overdue_s + _RELEASE_LINES_S
         if release != self._lines_released:
@@ -155,7 +158,13 @@ class PortReader:
                 link.rts = link.dtr = not release
 
     def _why_quiet(self) -> str:
-        if self._heard_bytes:
+        # Text that can be read came at the right speed.
+        if re.fullmatch(rb"[ -~\s]+", self._heard):
+            return (
+                f"{self._port} sends text that is no samples; "
+                "have the sketch print one line such as 512,498 for each"
+            )
+        if self._heard:
             return (
                 f"{self._port} sends neither frames nor lines of numbers; "
                 f"set --baud (now {self._baud}) to the sketch's speed"

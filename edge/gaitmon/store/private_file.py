@@ -18,6 +18,8 @@ _ENDINGS = ("", "-wal", "-shm")
 @contextmanager
 def private_file(target: Path, made_from: Path) -> Iterator[Path]:
     """Yields a path to write to, which replaces `target` if all goes well."""
+    # No shell expands the ~ in `--out=~/walk.csv`.
+    target = Path(os.path.expanduser(target))  # noqa: PTH111
     try:
         final, source = Path(os.path.realpath(target)), os.path.realpath(made_from)
         is_stream = target in STANDARD_OUTPUT or (target.exists() and not target.is_file())
