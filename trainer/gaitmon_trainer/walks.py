@@ -25,9 +25,10 @@ Source = tuple[Insole, Iterable[Block]]
 _AS_FOUND = InputOptions()
 # So that every window holds a whole fingerprinted run.
 _FINGERPRINT_EVERY_STRIDES = WINDOW_STRIDES - RUN_STRIDES
-# Familiar walking reaches these shares of the training windows' range below and above it. Running,
-# stamping and machines lie below. Above lies slower walking, which is more of the same illness.
-_FAMILIAR_MARGINS = (0.1, 0.35)
+# Familiar walking reaches this share of the training windows' range beyond either end of it...
+_FAMILIAR_MARGIN = 0.1
+# ...and further towards slowness, which is only more of the same illness.
+_UPPER_MARGINS = dict.fromkeys(("log_stride_s", "stance_pct", "double_support_pct"), 0.35)
 # Percentiles of fewer controls than this say little.
 _FEWEST_CONTROLS = 5
 
@@ -91,7 +92,8 @@ def known_range(window_traits: Sequence[dict[str, float]]) -> dict[str, list[flo
     known = {}
     for name in window_traits[0]:
         low, high = np.percentile([found[name] for found in window_traits], [0.1, 99.9])
-        below, above = (margin * (high - low) for margin in _FAMILIAR_MARGINS)
+        below = _FAMILIAR_MARGIN * (high - low)
+        above = _UPPER_MARGINS.get(name, _FAMILIAR_MARGIN) * (high - low)
         known[name] = [round(float(low - below), 4), round(float(high + above), 4)]
     return known
 

@@ -98,6 +98,7 @@ RECIPES = {recipe.name: recipe for recipe in (FSR, VGRF)}
 
 
 def users_recipe(name: str, task: str, labels: Sequence[str], insole: Kind) -> Recipe:
+    healthy = "control" if "control" in labels else None
     return Recipe(
         name,
         "Fitted to a table of recordings with the default learner.",
@@ -105,7 +106,7 @@ def users_recipe(name: str, task: str, labels: Sequence[str], insole: Kind) -> R
         insole,
         "timing+pressure" if insole == "vgrf" else "timing",
         tuple(labels),
-        [Task(task, _one_each(labels), _NOT_YET_MEASURED, sure=0.75, pooling="log")],
+        [Task(task, _one_each(labels), _NOT_YET_MEASURED, 0.75, healthy, pooling="log")],
         teach_any,
     )
 

@@ -33,7 +33,7 @@ _LEAST_PROBABILITY = 0.01
 # the patients, so that age alone does not look like disease.
 _OLDER_SHARE = 0.08
 # A forest's votes are softer than a linear learner's probabilities, and are raised to this power.
-_FOREST_SHARPNESS = 1.6
+_FOREST_SHARPNESS = 1.9
 
 
 _TIMING = list(range(len(TIMING)))
