@@ -89,6 +89,7 @@ SAVED_AS = {
     "units beside the values": table(form="{s},{l} N,{r} N"),
     "each row in one cell": table('"time,right,left"', '"{s:.2f},{r},{l}"'),
     "r's write.table": table('"time" "right" "left"', '"{row}" {s} {r} {l}'),
+    "a separator after each row alone": table("n,t,left,right", "{row},{s},{l},{r},"),
     "pandas' timedelta": table(form="0 days 00:00:{s:09.6f},{l},{r}"),
     "a spreadsheet's days": spreadsheet_time("time", lambda s: 46085.5 + s / 86400),
     "minutes": spreadsheet_time("Time (min)", lambda s: s / 60),

@@ -23,7 +23,7 @@ from gaitmon.layout.printed import (
     split_printed,
     usual_shape,
 )
-from gaitmon.layout.timeline import Run, Timeline
+from gaitmon.layout.timeline import MAX_VALUE, Run, Timeline
 from gaitmon.samples import Insole
 
 # A second of lines tells a counter from a sensor, and gives a time column's rate to 0.1%.
@@ -212,9 +212,10 @@ def _restarted(runs: list[Run]) -> list[Run]:
 
 def _rows(cells: list[list[str]]) -> Rows:
     try:
-        return np.array(cells, np.float64)
+        rows = np.array(cells, np.float64)
     except ValueError:  # A time of day, which only a relay or a log adds.
-        return np.array([[Notation().value(cell) for cell in row] for row in cells], np.float64)
+        rows = np.array([[Notation().value(cell) for cell in row] for row in cells], np.float64)
+    return np.where(np.abs(rows) < MAX_VALUE**2, rows, np.nan)
 
 
 def _is_cut_off(samples: list[_Line]) -> bool:

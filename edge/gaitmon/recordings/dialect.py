@@ -71,11 +71,11 @@ def find_dialect(lines: list[str], named: bool) -> tuple[Dialect, int, list[str]
     rows = [[row[i] for i in usual] for row in rows if len(row) > usual[-1]]
     dialect = replace(dialect, notation=Notation.of(rows))
     above = [line for line in lines[:first] if _LETTER.search(line)]
-    cells = dialect.cells(lines[first])
+    top = [dialect.cells(line) for line in lines[first : first + 3]]
     if dialect.shape:
-        return dialect, first, names_of(dialect.shape, cells, above if named else [])
+        return dialect, first, names_of(dialect.shape, top[0], above if named else [])
     split = [dialect.cells(line.lstrip("#%/ ")) for line in above]
-    names = find_header(split, cells, usual, by_blanks=dialect.separator is None)
+    names = find_header(split, top, usual, by_blanks=dialect.separator is None)
     if names is None and named:
         names = names_above(above, usual[-1] + 1)
     return dialect, first, names or [""] * (usual[-1] + 1)

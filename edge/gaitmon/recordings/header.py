@@ -2,21 +2,27 @@
 
 from itertools import zip_longest
 
-from gaitmon.layout.names import names_a_foot
+from gaitmon.layout.names import names_a_foot, role_of
 from gaitmon.layout.notation import is_value
 from gaitmon.layout.printed import HEADER_LINES, is_header
 
 
 def find_header(
-    above: list[list[str]], row: list[str], values: tuple[int, ...], *, by_blanks: bool
+    above: list[list[str]], rows: list[list[str]], values: tuple[int, ...], *, by_blanks: bool
 ) -> list[str] | None:
     """Of the lines that have a word over each value, the last to name a foot, else the last.
 
-    `above` and the first `row` are cells, and `values` are the columns that hold numbers.
+    `above` and the first few `rows` are cells, and `values` are the columns that hold numbers.
     """
-    above = above[-HEADER_LINES:]
-    if row[0] == "1":  # R's write.table numbers the rows, and leaves no cell for that name.
-        above = [["row", *names] if len(names) == len(row) - 1 else names for names in above]
+    above, row = above[-HEADER_LINES:], rows[0]
+    # R's write.table numbers the rows, and leaves no cell for that name.
+    if row[-1] and [cells[:1] for cells in rows[:3]] == [["1"], ["2"], ["3"]]:
+        above = [
+            ["row", *names]
+            if 0 < len(names) == len(row) - 1 and role_of(names[0]) != "count"
+            else names
+            for names in above
+        ]
     fitting = [at for at, names in enumerate(above) if _fits(names, row, values, by_blanks)]
     for at in reversed(fitting):
         if names_a_foot(above[at]):

@@ -52,15 +52,12 @@ def _leaves_numbers_astray(cells: Cells, probe: list[str]) -> bool:
 
 
 def _has_decimal_commas(shape: Shape, rows: list[list[str]]) -> bool:
-    """Whether the digits after some lone comma are a fraction: all as long, and some from 0."""
+    """Whether what follows some lone comma is a fraction: one digit, or at times a leading 0."""
     columns = list(zip(*rows, strict=True))
+    padded = [any(re.fullmatch(r"0\d+", cell) for cell in column) for column in columns]
     for at in range(1, len(columns)):
         if shape[at] == "," and "," not in (shape[at - 1], shape[at + 1]):
-            wholes, parts = (
-                [cell for cell in columns[i] if re.fullmatch(r"0\d+", cell)] for i in (at - 1, at)
-            )
-            digits = set(columns[at])
-            tenths = len(digits) > 5 and all(len(cell) == 1 for cell in digits)
-            if tenths or (parts and not wholes and len(set(map(len, digits))) == 1):
+            tenths = len({*columns[at]}) > 5 and max(map(len, columns[at])) == 1
+            if tenths or (padded[at] and not padded[at - 1]):
                 return True
     return False
