@@ -11,11 +11,11 @@ ROOT = Path(__file__).resolve().parent.parent
 DEVICE = ROOT / "edge/gaitmon"
 # Each part may import those of earlier layers, and none of its own layer.
 LAYERS = [
-    {"errors"},
+    {"errors", "folders"},
     {"samples"},
-    {"records", "layout", "notation"},
-    {"snapshot", "gait", "pace", "printed"},
-    {"classify", "timeline"},
+    {"records", "layout"},
+    {"snapshot", "gait"},
+    {"classify"},
     {"monitor", "link", "recordings", "store"},
     {"live", "api"},
     {"views"},

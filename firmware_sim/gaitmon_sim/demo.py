@@ -3,7 +3,6 @@
 import argparse
 import logging
 import math
-import os
 import tempfile
 import threading
 from collections.abc import Iterator
@@ -11,11 +10,10 @@ from contextlib import contextmanager
 from itertools import takewhile
 from pathlib import Path
 
-import platformdirs
-
 from gaitmon.commands.input_options import add_input_options, input_options
 from gaitmon.commands.run import add_monitoring_options, monitor_port
 from gaitmon.errors import GaitmonError
+from gaitmon.folders import recordings_folder
 from gaitmon.layout import InputOptions
 from gaitmon_sim.device import Packet, transmit
 from gaitmon_sim.outlets import PtyOutlet
@@ -65,7 +63,7 @@ def run(args: argparse.Namespace) -> int:
 
 def _default_source() -> str:
     """Looks where `gaitmon-train fetch` puts the recordings."""
-    folder = Path(os.environ.get("GAITMON_DATA") or platformdirs.user_data_path("gaitmon") / "data")
+    folder = recordings_folder()
     for pattern in _RECORDINGS:
         for path in sorted(folder.glob(pattern)):
             return str(path)

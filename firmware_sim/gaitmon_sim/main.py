@@ -1,13 +1,12 @@
 """The `gaitmon-sim` command."""
 
-import os
 from collections.abc import Sequence
 
-from gaitmon.commands.main import dispatch
+from gaitmon.commands.main import dispatch, use_one_blas_thread
 
 _COMMANDS = {"demo": "gaitmon_sim.demo", "replay": "gaitmon_sim.replay"}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    use_one_blas_thread()
     return dispatch("gaitmon-sim", "A simulated insole for gaitmon.", _COMMANDS, argv)

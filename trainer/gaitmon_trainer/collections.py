@@ -3,7 +3,6 @@
 import gzip
 import hashlib
 import math
-import os
 import re
 from collections import defaultdict
 from collections.abc import Iterable
@@ -11,9 +10,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
 
-import platformdirs
-
 from gaitmon.errors import GaitmonError
+from gaitmon.folders import recordings_folder
 
 Collection = Literal["gaitndd", "gaitpdb"]
 COLLECTIONS: tuple[Collection, ...] = ("gaitndd", "gaitpdb")
@@ -58,8 +56,7 @@ class Record:
 
 def data_folder(argument: str | Path | None = None) -> Path:
     """Where the collections lie: `--data`, else `GAITMON_DATA`, else the user's data folder."""
-    chosen = argument or os.environ.get("GAITMON_DATA")
-    return Path(chosen) if chosen else platformdirs.user_data_path("gaitmon") / "data"
+    return Path(argument) if argument else recordings_folder()
 
 
 def credit(*collections: Collection) -> str:

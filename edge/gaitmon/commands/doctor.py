@@ -14,7 +14,7 @@ from gaitmon.classify.bundle import find_bundle, list_bundles
 from gaitmon.classify.model import DEFAULT_MODELS, Model, load_model
 from gaitmon.classify.runtimes import available_runtimes, choose_runtime
 from gaitmon.commands.input_options import add_input_options, input_options
-from gaitmon.commands.walk_options import add_store_option
+from gaitmon.commands.walk_options import add_model_options, add_store_option
 from gaitmon.errors import GaitmonError
 from gaitmon.link.checkup import Finding, Hearing, judge, listen
 from gaitmon.link.opening import DIALOUT_HINT, stable_name
@@ -34,8 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--port", help="listen to the insole here; without it, ports are only listed")
     add("--listen", type=_seconds, default=10.0, metavar="S", help="1 to 60 seconds (default: 10)")
-    add("--runtime", choices=("onnx", "tflite"), help="default: the one that is installed")
-    add("--model", metavar="NAME_OR_DIR", help="default: those for both kinds of insole")
+    add_model_options(parser, "default: those for both kinds of insole")
     add_store_option(parser)
     add_input_options(parser, port=True)
     add_display_options(parser)

@@ -22,10 +22,14 @@ log = logging.getLogger("gaitmon")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    # The arrays are tiny, so a pool of BLAS threads would only cost start-up time and memory.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    use_one_blas_thread()
     modules = {name: f"gaitmon.commands.{name}" for name in _COMMANDS}
     return dispatch("gaitmon", "A real-time gait monitor for force insoles.", modules, argv)
+
+
+def use_one_blas_thread() -> None:
+    """The arrays are tiny, so a pool of threads would only cost start-up time and memory."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 def dispatch(
@@ -36,8 +40,6 @@ def dispatch(
     `modules` maps each command to a module with `add_arguments(parser)` and `run(args)`, whose
     docstring is its help. Only the chosen one is imported.
     """
-    # ONNX Runtime reports to Microsoft by default, and a health monitor should call nobody.
-    os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
     argv = sys.argv[1:] if argv is None else argv
     log.handlers = [_Messages(program)]
     log.setLevel(logging.INFO)

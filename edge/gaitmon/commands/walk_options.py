@@ -4,20 +4,28 @@ import argparse
 import os
 from pathlib import Path
 
+from gaitmon.commands.input_options import input_options
+from gaitmon.errors import GaitmonError
+from gaitmon.layout import InputOptions
+from gaitmon.store.history import History, StoredWalk
 from gaitmon.store.wearer import clean_wearer
 
 
 def add_walk_options(parser: argparse.ArgumentParser, store_help: str) -> None:
     """The flags of both `run` and `analyze`."""
     parser.add_argument("--jsonl", action="store_true", help="print one JSON record a line")
+    add_model_options(parser)
+    add_store_option(parser, store_help)
+    parser.add_argument("--wearer", metavar="NAME", type=clean_wearer, help="who is walking")
+
+
+def add_model_options(
+    parser: argparse.ArgumentParser, text: str = "default: the one for this kind of insole"
+) -> None:
     parser.add_argument(
         "--runtime", choices=("onnx", "tflite"), help="default: the one that is installed"
     )
-    parser.add_argument(
-        "--model", metavar="NAME_OR_DIR", help="default: the one for this kind of insole"
-    )
-    add_store_option(parser, store_help)
-    parser.add_argument("--wearer", metavar="NAME", type=clean_wearer, help="who is walking")
+    parser.add_argument("--model", metavar="NAME_OR_DIR", help=text)
 
 
 def add_store_option(
@@ -25,6 +33,19 @@ def add_store_option(
     text: str = "the history's file (default: walks.db in your data folder)",
 ) -> None:
     parser.add_argument("--store", metavar="DB", type=_file, help=text)
+
+
+def stored_walk(walk_id: str, args: argparse.Namespace) -> StoredWalk:
+    """For a command that takes a file too, and so has flags that a stored walk would not heed."""
+    walk = History(args.store).walk(walk_id)
+    if args.wearer not in (None, walk.wearer):
+        raise GaitmonError(f"{walk.name} is not stored under {args.wearer}; leave out --wearer")
+    if input_options(args) != InputOptions():
+        raise GaitmonError(
+            f"{walk.name} keeps the rate, columns and polarity it was stored with; "
+            "leave those flags out, or export it as edf and give them for that file"
+        )
+    return walk
 
 
 def _file(text: str) -> Path:

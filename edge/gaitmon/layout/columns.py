@@ -39,8 +39,8 @@ class Layout:
 
     def insole(self, rate_hz: float, options: InputOptions) -> Insole:
         """Settle on this layout, and tell the user if it was a guess."""
-        polarity = "normal" if self.kind == "vgrf" else options.polarity
-        insole = Insole(self.kind, options.rate_hz or rate_hz, self.feet, polarity)
+        # The flag goes in first, since the file's own rate may be one that is refused.
+        insole = options.applied_to(Insole(self.kind, options.rate_hz or rate_hz, self.feet))
         if self.guess:
             _log.warning("%s", self.guess)
         return insole

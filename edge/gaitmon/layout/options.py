@@ -1,6 +1,6 @@
 """What the user says about a source, with --rate, --columns, --polarity and --baud."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from gaitmon.errors import GaitmonError
 from gaitmon.samples import FEET, Insole, Polarity
@@ -30,6 +30,15 @@ class InputOptions:
             raise GaitmonError("--columns names no foot; give at least one left or right")
         if len({"=" in entry for entry in self.columns}) > 1:
             raise GaitmonError("--columns mixes ROLE and NAME=ROLE; use one form throughout")
+
+    def applied_to(self, insole: Insole) -> Insole:
+        """The insole as its source describes it, with the user's rate and polarity."""
+        polarity = insole.polarity if self.polarity == "auto" else self.polarity
+        return replace(
+            insole,
+            rate_hz=self.rate_hz or insole.rate_hz,
+            polarity="normal" if insole.kind == "vgrf" else polarity,
+        )
 
     @property
     def by_order(self) -> bool:

@@ -3,7 +3,6 @@
 import zlib
 from collections import deque
 from collections.abc import Iterable
-from dataclasses import replace
 
 import numpy as np
 
@@ -91,16 +90,11 @@ class FrameDecoder:
 
     def _announce(self, payload: bytes) -> Insole:
         announcement = decode_announcement(payload)
-        insole, options = announcement.insole, self._options
+        insole = announcement.insole
         self._announced = payload
         self._scale = np.float32(announcement.scale)
         self._channels = len(insole.feet)
-        polarity = insole.polarity if options.polarity == "auto" else options.polarity
-        return replace(
-            insole,
-            rate_hz=options.rate_hz or insole.rate_hz,
-            polarity="normal" if insole.kind == "vgrf" else polarity,
-        )
+        return self._options.applied_to(insole)
 
     def _release(self) -> list[Run]:
         # Frames that follow one another become one array: numpy's cost is per call.

@@ -1,11 +1,10 @@
 """Hands what the monitor finds to every sink, each at its own pace."""
 
-import os
-import sys
 import time
 from collections.abc import Callable, Sequence
 
 from gaitmon.live.controls import Controls
+from gaitmon.live.messages import abandon_stream
 from gaitmon.live.outlet import Outlet
 from gaitmon.live.sink import LiveWalk, Sink
 from gaitmon.records import Record
@@ -53,10 +52,3 @@ class Fanout:
                 outlet.give_up()
                 if outlet is stdout:
                     abandon_stream("stdout")
-
-
-def abandon_stream(name: str) -> None:
-    """Forget a standard stream in which a thread is stuck, or Python would flush it at exit."""
-    nowhere = open(os.devnull, "w")  # noqa: PTH123, SIM115
-    setattr(sys, name, nowhere)
-    setattr(sys, f"__{name}__", nowhere)

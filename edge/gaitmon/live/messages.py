@@ -1,12 +1,12 @@
 """Keeps a blocked standard error, such as a paused terminal, from holding up sampling."""
 
 import logging
+import os
+import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from queue import SimpleQueue
-
-from gaitmon.live.fanout import abandon_stream
 
 _MAX_WAITING = 1000
 _PATIENCE_S = 2.0
@@ -45,3 +45,10 @@ def messages_in_background() -> Iterator[None]:
         printer.join(_PATIENCE_S)
         if printer.is_alive():
             abandon_stream("stderr")
+
+
+def abandon_stream(name: str) -> None:
+    """Forget a standard stream in which a thread is stuck, or Python would flush it at exit."""
+    nowhere = open(os.devnull, "w")  # noqa: PTH123, SIM115
+    setattr(sys, name, nowhere)
+    setattr(sys, f"__{name}__", nowhere)

@@ -10,13 +10,11 @@ from itertools import groupby
 from queue import SimpleQueue
 
 from gaitmon.errors import GaitmonError
-from gaitmon.live.sink import LiveWalk, Sink, Update
+from gaitmon.live.sink import MAX_BACKLOG_BYTES, LiveWalk, Sink, Update
 from gaitmon.records import Record
 from gaitmon.samples import Block
 from gaitmon.snapshot import Snapshot
 
-# About ten minutes of walking. Beyond it a blocked sink loses updates, so that memory stays flat.
-MAX_BACKLOG_BYTES = 8 * 2**20
 # Half of the 2 s that a kill may cost, which leaves the other half for the commit.
 _MAX_HELD_S = 1.0
 # Longer than the pauses of a healthy SD card.

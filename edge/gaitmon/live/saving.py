@@ -5,8 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from gaitmon.errors import GaitmonError
-from gaitmon.live.outlet import MAX_BACKLOG_BYTES
-from gaitmon.live.sink import LiveWalk, Sink, Update
+from gaitmon.live.sink import MAX_BACKLOG_BYTES, LiveWalk, Sink, Update
 from gaitmon.records import Stride
 from gaitmon.store.database import StoreUnavailableError, open_for_writing
 from gaitmon.store.writer import WalkWriter

@@ -8,6 +8,8 @@ from gaitmon.records import Record
 from gaitmon.samples import Block, Insole
 from gaitmon.snapshot import Snapshot
 
+# About ten minutes of walking. Beyond it a blocked sink loses updates, so that memory stays flat.
+MAX_BACKLOG_BYTES = 8 * 2**20
 # Python's own share of a block or a record, rounded up from what tracemalloc shows.
 _OBJECT_BYTES = 400
 

@@ -11,11 +11,12 @@ from pathlib import Path
 from typing import Any, Literal
 
 from gaitmon.errors import GaitmonError
+from gaitmon.folders import history_path
 from gaitmon.records import Contact, Measures, Status, Stride, Summary, Verdict
 from gaitmon.samples import Block, Insole
 from gaitmon.store.database import explained, has_schema, open_for_reading, open_for_writing
 from gaitmon.store.packing import unpack_samples
-from gaitmon.store.recorder import is_running
+from gaitmon.store.process_mark import is_running
 
 # Rows deleted in one transaction. Few enough that a recording is not kept waiting, and that the
 # log fits on a disk that is nearly full.
@@ -111,7 +112,7 @@ class History:
     """The walks in one file: by default, the one in the user's data folder."""
 
     def __init__(self, path: Path | None = None) -> None:
-        self.path = path or _default_path()
+        self.path = path or history_path()
 
     def walks(self, wearer: str | None = None) -> list[StoredWalk]:
         """Everyone's walks or one wearer's, oldest first. No file yet means no walks yet."""
@@ -153,12 +154,6 @@ class History:
     def _exists(self) -> bool:
         with explained(self.path):  # Its folder may be another user's.
             return self.path.exists()
-
-
-def _default_path() -> Path:
-    import platformdirs
-
-    return platformdirs.user_data_path("gaitmon", appauthor=False) / "walks.db"
 
 
 def _select(path: Path, query: str, *values: object) -> Iterator[sqlite3.Row]:

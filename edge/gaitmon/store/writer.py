@@ -27,7 +27,7 @@ from gaitmon.records import (
 from gaitmon.samples import Block, Insole
 from gaitmon.store.database import explained, open_for_writing
 from gaitmon.store.packing import pack_samples
-from gaitmon.store.recorder import process_mark
+from gaitmon.store.process_mark import process_mark
 
 # Bounds the memory that reading one row takes: 4 MiB with the most channels.
 _MAX_BLOCK_SAMPLES = 16384
