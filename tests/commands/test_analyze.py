@@ -1,7 +1,13 @@
 import json
+import os
+
+import pytest
 
 import gaitmon
 from gaitmon.commands.main import main
+from gaitmon.store.history import History
+from running import GAITMON, Running
+from stored_walks import store_synthetic
 
 
 def test_jsonl_gives_the_records_of_the_api(data_dir, capsys):
@@ -35,3 +41,26 @@ def test_a_model_for_the_other_insole_gets_one_line(data_dir, capsys):
     out, messages = capsys.readouterr()
     assert (out, len(messages.splitlines())) == ("", 1)
     assert "is for vgrf insoles" in messages
+
+
+@pytest.mark.parametrize("command", [["analyze"], ["report", "--out", "-"]])
+@pytest.mark.parametrize("flag", ["--rate=200", "--polarity=inverted", "--wearer=Somebody else"])
+def test_a_flag_that_a_stored_walk_cannot_heed_is_refused(capsys, command, flag):
+    store_synthetic(History().path, duration_s=5)
+    assert main([*command, "1", flag]) == 2
+    assert "leave" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("copies", [1, 2])
+def test_every_walk_is_stored_whole_though_the_reader_has_left(data_dir, tmp_path, copies):
+    reading, writing = os.pipe()
+    os.close(reading)
+    files, store = [data_dir / "gaitndd/als3.hea"] * copies, tmp_path / "walks.db"
+    with Running(
+        GAITMON, "analyze", *files, "--jsonl", "--store", store, stdout=writing
+    ) as command:
+        os.close(writing)
+        assert command.finish() == 0
+    assert [(walk.state, walk.samples) for walk in History(store).walks()] == [
+        ("complete", 90_000)
+    ] * copies

@@ -5,18 +5,18 @@ import json
 import logging
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack
+from contextlib import AbstractContextManager, ExitStack, nullcontext, suppress
 from functools import cache, partial
 
 from gaitmon.classify.model import Model, load_model
 from gaitmon.commands.input_options import add_input_options, input_options
-from gaitmon.commands.walk_options import add_walk_options, names_a_stored_walk
+from gaitmon.commands.walk_options import add_walk_options, names_a_stored_walk, stored_walk
 from gaitmon.errors import GaitmonError
 from gaitmon.monitor import Monitor
 from gaitmon.recordings.recording import Recording, open_recording
 from gaitmon.records import Record, Summary
 from gaitmon.samples import Insole
-from gaitmon.store.history import History, StoredWalk
+from gaitmon.store.history import StoredWalk
 from gaitmon.store.writer import WalkWriter
 from gaitmon.views import words
 from gaitmon.views.lines import LineWriter
@@ -53,13 +53,19 @@ def run(args: argparse.Namespace) -> int:
     model = models(source.insole)
     lines = LineWriter(args.jsonl, model.manifest.training.reference if model else None)
     for records in _analyse(source, model, args):
-        lines.write(records)
+        with _printing(args):
+            lines.write(records)
     return 0
+
+
+def _printing(args: argparse.Namespace) -> AbstractContextManager[None]:
+    """A reader such as `head` may leave early. That ends the command, unless it is storing."""
+    return suppress(BrokenPipeError) if args.store else nullcontext()
 
 
 def _open(name: str, args: argparse.Namespace) -> Recording | StoredWalk:
     if names_a_stored_walk(name):
-        return History(args.store).walk(name)
+        return stored_walk(name, args)
     return open_recording(name, input_options(args))
 
 
@@ -104,7 +110,8 @@ def _run_many(args: argparse.Namespace, models: Models) -> int:
         (summary,) = last
         assert isinstance(summary, Summary)
         if args.jsonl:
-            print(json.dumps(summary.as_dict() | {"file": name}), flush=True)
+            with _printing(args):
+                print(json.dumps(summary.as_dict() | {"file": name}), flush=True)
         rows.append(_row(source.name, summary))
     if not args.jsonl:
         _print_table(rows)

@@ -5,7 +5,12 @@ from pathlib import Path
 
 from gaitmon.classify.model import load_model
 from gaitmon.commands.input_options import add_input_options, input_options
-from gaitmon.commands.walk_options import add_store_option, names_a_stored_walk
+from gaitmon.commands.walk_options import (
+    add_model_options,
+    add_store_option,
+    names_a_stored_walk,
+    stored_walk,
+)
 from gaitmon.errors import GaitmonError
 from gaitmon.recordings.recording import open_recording
 from gaitmon.store.history import History
@@ -21,8 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_store_option(parser)
     add("--out", required=True, metavar="FILE.html", type=Path, help="or - for standard output")
     add("--wearer", metavar="NAME", type=clean_wearer, help="whose recording it is, for the trend")
-    add("--model", metavar="NAME_OR_DIR", help="default: a stored walk keeps the verdict it had")
-    add("--runtime", choices=("onnx", "tflite"), help="default: the one that is installed")
+    add_model_options(parser, "default: a stored walk keeps the verdict it had")
     add_input_options(parser)
 
 
@@ -42,9 +46,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _stored(args: argparse.Namespace, history: History) -> Study:
-    walk = history.walk(args.walk)
-    if args.wearer not in (None, walk.wearer):
-        raise GaitmonError(f"{walk.name} is not stored under {args.wearer}; leave out --wearer")
+    walk = stored_walk(args.walk, args)
     model = load_model(args.model, walk.insole, args.runtime) if args.model else None
     return study_stored_walk(walk, history, model)
 
