@@ -60,7 +60,7 @@ def _stride_gru() -> Iterator[Experiment]:
         yield Experiment(f"{name}/new", _for_new_people(paper, 20_000))
         if task in _AGAINST_CONTROL:
             for variant, (model, inputs, claimed) in variants.items():
-                varied = replace(paper, model=model, inputs=inputs, budget=10_000)
+                varied = replace(paper, model=model, inputs=inputs)
                 yield Experiment(f"{name}/paper/{variant}", varied, claimed[task])
 
     for shown, inputs in {"clock": strides, "gait": no_clock}.items():

@@ -24,8 +24,8 @@ def draw_confusions(results: Mapping[str, Result], tasks: Sequence[str], path: P
             _matrix(above, paper["labels"], paper["confusion"])
         if new := results.get(f"{task}/new"):
             _matrix(below, new["labels"], new["people"]["confusion"])
-        above.set_title(f"{task}\npaper's split: windows", fontsize=10)
-        below.set_title("new people: people", fontsize=10)
+        above.set_title(f"{task}\nwindows, on the paper's split", fontsize=10)
+        below.set_title("new people", fontsize=10)
     figure.supxlabel("label given")
     figure.supylabel("true label")
     save(figure, path)
