@@ -14,7 +14,7 @@ class Snapshot:
     state: State
     detail: str | None
     loaded: dict[Foot, bool | None]
-    """Whether each foot is on the ground. None for a foot that is absent, faulty or not yet known."""
+    """Whether each foot is on the ground. None if it is absent, faulty or not yet known."""
     load_range: dict[Foot, tuple[float, float] | None]
     """The sum of a foot's channels when unloaded and when fully loaded, in that order."""
     steps: int
