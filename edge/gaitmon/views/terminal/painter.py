@@ -1,6 +1,9 @@
 """Keeps lines at the foot of a terminal, while messages scroll by above them."""
 
+import io
 import sys
+import threading
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from rich.console import Console
@@ -19,6 +22,18 @@ class _Lines:
 
     def __rich__(self) -> Text:
         return Text("\n", no_wrap=True, overflow="ellipsis").join(self.lines)
+
+
+class _Messages(io.TextIOBase):
+    """Stands in for standard error."""
+
+    def __init__(self, show: Callable[[str], None]) -> None:
+        self._show = show
+
+    def write(self, text: str) -> int:
+        if text.strip():
+            self._show(text.rstrip("\n"))
+        return len(text)
 
 
 class Painter:
@@ -41,10 +56,23 @@ class Painter:
             transient=True,
             vertical_overflow="crop",
             redirect_stdout=False,
-            redirect_stderr=sys.stderr.isatty(),
+            redirect_stderr=False,
         )
+        # Messages come from another thread. One that fell amid a painting would be drawn over.
+        self._drawing = threading.RLock()
+        self._stderr = sys.stderr
+        if sys.stderr.isatty():
+            sys.stderr = _Messages(self._show_message)
+
+    def _show_message(self, message: str) -> None:
+        with self._drawing:
+            self._console.print(Text(message), soft_wrap=True)
 
     def paint(self, lines: list[Text]) -> None:
+        with self._drawing:
+            self._paint(lines)
+
+    def _paint(self, lines: list[Text]) -> None:
         size = self._console.size
         lines = lines[: size.height]
         self._paints += 1
@@ -71,8 +99,12 @@ class Painter:
 
     def leave(self, lines: list[Text]) -> None:
         """Replace what is shown with lines that stay."""
-        self.paint([])
-        self._console.print(*lines, sep="\n")
+        with self._drawing:
+            self._paint([])
+            self._console.print(*lines, sep="\n")
 
     def close(self) -> None:
-        self._live.stop()
+        with self._drawing:
+            self._live.stop()
+            if isinstance(sys.stderr, _Messages):
+                sys.stderr = self._stderr
