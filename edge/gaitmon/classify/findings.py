@@ -1,20 +1,11 @@
 """Why a walk stands out: its measures against the controls' range, in plain words."""
 
 from gaitmon.classify.manifest import Reference
-from gaitmon.gait.glossary import LOWER_IS_STEADIER, TERMS
+from gaitmon.gait.glossary import DISTINCT_TIMING, LOWER_IS_STEADIER, TERMS
 from gaitmon.records import Measures
 
-# One measure from each family, so that three findings are three different things.
-_CANDIDATES = (
-    "cadence_spm",
-    "double_support_pct",
-    "stride_cv_pct",
-    "swing_cv_pct",
-    "symmetry_index_pct",
-    "phase_coordination_pct",
-    "left_load_share_pct",
-    "cop_length_pct",
-)
+# So that three findings are three different things.
+_CANDIDATES = (*DISTINCT_TIMING, "left_load_share_pct", "cop_length_pct")
 _MOST_FINDINGS = 3
 _FEWEST_FINDINGS = 2
 

@@ -43,6 +43,8 @@ LOWER_IS_STEADIER = (
     "symmetry_index_pct",
     "phase_coordination_pct",
 )
+# The rest of the timing measures follow from these.
+DISTINCT_TIMING = ("cadence_spm", "double_support_pct", *LOWER_IS_STEADIER)
 
 _LABELS = {
     "control": "typical walking",

@@ -4,13 +4,14 @@ import numpy as np
 import pytest
 
 from gaitmon.classify.bundle import find_bundle
+from gaitmon.gait.glossary import DISTINCT_TIMING
 from gaitmon.monitor import Monitor
 from gaitmon.recordings.recording import open_recording
 from gaitmon.samples import Block
 from gaitmon.store.history import History
 from gaitmon.views.report.steady_walking import SteadyWalking
 from gaitmon.views.report.study import study_file, study_stored_walk
-from gaitmon.views.report.trend import TRENDED, noise, trend_section
+from gaitmon.views.report.trend import noise, trend_section
 from gaitmon_sim.walker import Walker
 from stored_walks import store_blocks
 from view_scenes import CONTROLS
@@ -101,11 +102,13 @@ def test_a_patients_own_noise_spares_many_marks_between_two_halves_of_a_walk(dat
         )
         strides = (first.steady_strides, second.steady_strides)
         if min(strides) >= 20 and not first.faults + second.faults:
-            for key in TRENDED:
+            for key in DISTINCT_TIMING:
                 change = abs(first.measures[key] - second.measures[key])
                 limit = noise(replace(study, steady=steady), key, strides)
                 marked.append((change > limit, change > controls.noise[key]))
     ours, controls_alone = np.mean(marked, axis=0)
-    print(f"{len(marked) // len(TRENDED)} patients: {ours:.1%} against {controls_alone:.1%}")
+    print(
+        f"{len(marked) // len(DISTINCT_TIMING)} patients: {ours:.1%} against {controls_alone:.1%}"
+    )
     assert len(marked) > 200
     assert 0 < ours < controls_alone * 2 / 3

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from xml.etree.ElementTree import Element
 
+from gaitmon.gait.glossary import DISTINCT_TIMING
 from gaitmon.records import Measures, Summary
 from gaitmon.store.history import StoredWalk
 from gaitmon.views.comparison import Row, compare
@@ -12,14 +13,6 @@ from gaitmon.views.report.chart import PAGE_WIDTH, Chart, round_ticks
 from gaitmon.views.report.markup import entry, section, tag
 from gaitmon.views.report.study import Study
 
-TRENDED = (
-    "cadence_spm",
-    "double_support_pct",
-    "stride_cv_pct",
-    "swing_cv_pct",
-    "symmetry_index_pct",
-    "phase_coordination_pct",
-)
 MOST_WALKS = 12
 FEWEST_STRIDES = 20
 _MUCH_FAULT = 0.1
@@ -59,7 +52,7 @@ def trend_section(study: Study) -> Element | None:
     shown = usable[1 - MOST_WALKS :]
     visits = [_Visit(_date(walk), walk.measures, _steady_strides(walk)) for walk in shown]
     visits.append(_Visit("this walk", study.summary.measures, study.summary.steady_strides))
-    rows = compare(study.summary.measures, study.reference, TRENDED)
+    rows = compare(study.summary.measures, study.reference, DISTINCT_TIMING)
     figures = (_figure(study, row, visits) for row in rows if row.value is not None)
     note = (
         f"{len(visits)} walks in order: the first is walk {shown[0].id}, and the last before this "
