@@ -75,7 +75,9 @@ def file_rows(data: Path) -> Iterator[Row]:
     )
     walks = sorted((data / "gaitpdb").glob("Si*_01.txt*"))
     took_s, _, recorded_s = _analyse(walks)
-    yield Row(f"{len(walks)} gaitpdb walks to verdicts", f"{recorded_s / took_s:.0f}× real time")
+    yield Row(
+        f"{len(walks)} gaitpdb text files to verdicts", f"{recorded_s / took_s:.0f}× real time"
+    )
     yield from _length_rows(data)
 
 

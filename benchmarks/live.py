@@ -12,6 +12,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from urllib.request import ProxyHandler, build_opener
 
 import numpy as np
 
@@ -43,7 +44,7 @@ def _monitor(*flags: str) -> tuple[str, ...]:
 
 def _start(command: Sequence[str], outlet: PtyOutlet, folder: str) -> subprocess.Popen[bytes]:
     words = [word.format(port=outlet.port, folder=folder) for word in command]
-    process = subprocess.Popen(words, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
+    process = subprocess.Popen(words, stdout=subprocess.PIPE, stderr=subprocess.PIPE)
     outlet.wait_for_reader()
     return process
 
@@ -51,6 +52,14 @@ def _start(command: Sequence[str], outlet: PtyOutlet, folder: str) -> subprocess
 def _cpu_s(pid: int) -> float:
     """Of all its threads. Linux gives each process a clock, numbered after it."""
     return time.clock_gettime(~pid << 3 | 2)
+
+
+def _watch_page(process: subprocess.Popen[bytes]) -> None:
+    """Take the stream that a browser would, if the monitor says that it serves a page."""
+    for line in process.stderr or ():
+        if address := re.search(r"http://127\.0\.0\.1:\d+/", line.decode()):
+            with build_opener(ProxyHandler({})).open(f"{address[0]}events") as events:
+                events.read()
 
 
 def _cost(command: Sequence[str], walk: Path, text: bool = False) -> Cost:
@@ -69,8 +78,8 @@ def _cost(command: Sequence[str], walk: Path, text: bool = False) -> Cost:
                 if record.get("kind") == "heel_strike":
                     latencies_ms.append(1000 * (now_s - record["t"]))
 
-        threads = [threading.Thread(target=play, args=(packets, outlet))]
-        threads.append(threading.Thread(target=listen))
+        tasks = (lambda: play(packets, outlet), listen, lambda: _watch_page(process))
+        threads = [threading.Thread(target=task) for task in tasks]
         for thread in threads:
             thread.start()
         time.sleep(_FROM_S)
@@ -97,8 +106,11 @@ def live_rows(data: Path) -> Iterator[Row]:
     runs = {runtime: (_monitor("--runtime", runtime), fsr) for runtime in available_runtimes()}
     runs |= {
         "VGRF at 100 Hz": (_monitor(), vgrf),
-        "with a display, drawn to a PNG": (_monitor("--display", "{folder}/display.png"), fsr),
-        "with the page served, and nobody looking": (_monitor("--web", "0"), fsr),
+        "with a colour display, drawn to a PNG": (
+            _monitor("--display", "{folder}/display.png"),
+            fsr,
+        ),
+        "with the page, and one viewer": (_monitor("--web", "0"), fsr),
     }
     # All at once, so that each meets the machine in the same state as the baseline does.
     with ThreadPoolExecutor(len(runs) + 2) as pool:
