@@ -69,6 +69,11 @@ def confusion(truth: Array, given: Array, label_count: int) -> list[list[int]]:
     return [[int(np.sum((truth == row) & (given == col))) for col in indices] for row in indices]
 
 
+def chance(counts: Sequence[Sequence[int]]) -> float:
+    """A guess's balanced accuracy, over the labels of a confusion matrix that someone has."""
+    return 1 / sum(map(any, counts))
+
+
 def score(
     truth: ArrayLike, probabilities: Array, labels: Sequence[str], given: ArrayLike | None = None
 ) -> Score:

@@ -54,8 +54,8 @@ class Answers:
         low, high = score.intervals["balanced_accuracy"]
         return (
             f"{score.balanced_accuracy:.0%} balanced accuracy for {score.people} new people "
-            f"(95% interval {low:.0%} to {high:.0%}; chance {1 / len(score.labels):.0%}), "
-            f"AUC {score.auc:.2f}"
+            f"(95% interval {low:.0%} to {high:.0%}; "
+            f"chance {metrics.chance(score.confusion):.0%}), AUC {score.auc:.2f}"
         )
 
     def result(self) -> Result:

@@ -6,6 +6,7 @@ from pathlib import Path
 from gaitmon.classify.bundle import list_bundles
 from gaitmon.classify.manifest import Manifest
 from gaitmon_trainer.collections import COLLECTIONS, credit
+from gaitmon_trainer.metrics import chance
 from gaitmon_trainer.pages import fill, table
 from gaitmon_trainer.papers.experiments import EXPERIMENTS
 from gaitmon_trainer.papers.figures import draw_confusions, draw_measures
@@ -81,7 +82,7 @@ def _headlines(results: Results) -> str:
                     *(f"`{task}`", experiment.question.title),
                     *(f"{claimed:.2f}" if claimed else "–", _windows_right(paper)),
                     *(_windows_right(new), _people_right(new)),
-                    _pct(1 / len(experiment.question.labels), 0),
+                    _pct(chance(new["people"]["confusion"]), 0) if new else "–",
                     f"{_budget(paper)} / {_budget(new)}",
                 )
             )
