@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -107,7 +108,7 @@ def users_recipe(name: str, task: str, labels: Sequence[str], insole: Kind) -> R
         "timing+pressure" if insole == "vgrf" else "timing",
         tuple(labels),
         [Task(task, _one_each(labels), _NOT_YET_MEASURED, 0.75, healthy, pooling="log")],
-        teach_any,
+        partial(teach_any, labels=len(labels)),
     )
 
 

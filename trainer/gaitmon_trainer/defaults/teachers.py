@@ -139,15 +139,21 @@ def _ordinal(examples: Sequence[Example], columns: Sequence[int]) -> Teacher:
     return lambda rows: steps.predict_proba(scale.predict(standardise(rows))[:, None])
 
 
-def teach_any(examples: Sequence[Example]) -> Teacher:
+def teach_any(examples: Sequence[Example], labels: int) -> Teacher:
     """For labels of a user's own: a forest and a linear learner on every feature."""
     outputs = outputs_of(examples)
+    # Where people have two labels, one fold can hold everyone who has a rare one.
+    present = np.unique(outputs)
     weights = balanced_weights(examples, outputs)
     columns = list(range(examples[0].features.shape[1]))
-    learners = (
-        _forest(examples, weights, columns),
-        _logistic(examples, outputs, weights, columns, 0.1),
-    )
-    return lambda rows: softmax(
-        np.mean([np.log(learner(rows) + 1e-9) for learner in learners], axis=0), axis=1
-    )
+    learners = [_forest(examples, weights, columns)]
+    if len(present) > 1:
+        learners.append(_logistic(examples, outputs, weights, columns, 0.1))
+
+    def teacher(rows: Array) -> Array:
+        logs = np.full((len(rows), labels), -np.inf)
+        logs[:, present] = np.mean([np.log(learner(rows) + 1e-9) for learner in learners], axis=0)
+        probabilities: Array = softmax(logs, axis=1)
+        return probabilities
+
+    return teacher
