@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from sklearn import metrics as reference
 
-from gaitmon_trainer.metrics import ABSTAINED, merge, person_means, score
+from gaitmon_trainer.metrics import ABSTAINED, chance, merge, person_means, score
 
 
 def guesses(people, labels):
@@ -52,3 +52,7 @@ def test_a_person_counts_once_however_long_they_walk():
 def test_merged_outputs_are_shares_of_those_named():
     merged = merge(np.array([[0.5, 0.1, 0.1, 0.3]]), {"mild": [1], "severe": [2, 3]})
     assert merged == pytest.approx(np.array([[0.2, 0.8]]))
+
+
+def test_chance_leaves_out_a_label_that_nobody_has():
+    assert chance([[3, 1, 1], [0, 2, 0], [0, 0, 0]]) == 0.5

@@ -87,7 +87,7 @@ def _dual_channel() -> Iterator[Experiment]:
         yield Experiment(f"{name}/new", _for_new_people(paper, 20_000 if task == "four" else 8_000))
         if task in claims:
             for variant, (model, inputs, claimed) in variants.items():
-                varied = replace(paper, model=model, inputs=inputs, budget=6_000)
+                varied = replace(paper, model=model, inputs=inputs)
                 yield Experiment(f"{name}/paper/{variant}", varied, claimed.get(task))
 
     short_of_claim = Recipe(dual, both, TASKS["three"], "series", 20_000)
