@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gaitmon.records import STRIDE_COLUMNS
 from gaitmon.samples import Floats
@@ -22,7 +23,7 @@ _LEFT, _RIGHT = (
 )
 
 
-def without_outliers(intervals: Floats) -> Floats:
+def without_outliers(intervals: NDArray[np.floating]) -> Floats:
     """One row a stride. A value far from its column's median becomes that median."""
     median = np.median(intervals, axis=0)
     distance = np.abs(intervals - median)
