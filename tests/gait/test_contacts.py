@@ -75,7 +75,9 @@ def test_records_do_not_depend_on_block_size(block_samples, kind):
     assert cut == judged(walker.insole, *parts)
 
 
-@pytest.mark.parametrize("name", ["gaitndd/als5.hea", "gaitpdb/JuPt03_01.txt.gz"])
+@pytest.mark.parametrize(
+    "name", ["gaitndd/als1.hea", "gaitndd/als5.hea", "gaitpdb/JuPt03_01.txt.gz"]
+)
 def test_real_records_do_not_depend_on_block_size(data_dir, name):
     insole, values = recorded(data_dir / name)
     assert judged(insole, values, block_samples=13) == judged(insole, values)

@@ -113,7 +113,7 @@ class ContactDetector:
         first = max(first, self._changed_at - origin + self._min_swing)
         row = self._first_beyond(gt, landed, first, end)
         if row < end:
-            edges.append(Edge(origin + row, self._column, True, origin + self._rise_start(row)))
+            edges.append(Edge(origin + row, self._column, True, self._rise_start(row)))
             self.loaded, self._changed_at = True, origin + row
         return row + 1
 
@@ -132,7 +132,8 @@ class ContactDetector:
                 break
             later_rise = rise
         fraction = (gentle - rise) / (later_rise - rise) if rise < gentle < later_rise else 0.0
-        return row + fraction - span / 2 + _STRIKE_BLUR * self._reach
+        # Whole samples first: where the ring starts depends on block size, and must not round.
+        return self._loads.start + row + (fraction - span / 2 + _STRIKE_BLUR * self._reach)
 
     def _find_lift(self, first: int, end: int, other: "ContactDetector") -> int:
         lifted = self._level(_LIFTED)
@@ -156,8 +157,8 @@ class ContactDetector:
             if row >= latest or (fall < gentle and (load[row] < shoulder or fall < 0)):
                 earlier = load[row - span - 1] - load[row - 1]
                 fraction = (gentle - fall) / (earlier - fall) if fall < gentle < earlier else 0.0
-                at = row - fraction - span / 2 - _TOE_OFF_BLUR * self._reach
-                edges.append(Edge(origin + row, self._column, False, origin + at))
+                at = origin + row - (fraction + span / 2 + _TOE_OFF_BLUR * self._reach)
+                edges.append(Edge(origin + row, self._column, False, at))
                 self.loaded, self._falling_since, self._changed_at = False, None, origin + row
                 return row + 1
         return end
