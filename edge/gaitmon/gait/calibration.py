@@ -80,14 +80,13 @@ class Calibrator:
         calibrated = [detector.range > 0 for detector in self._detectors]
         for look_back_s in LOOK_BACK_S:
             loads = self._recent(now, look_back_s)
-            clear = [_steps_clearly(load, self._rate_hz) for load in loads]
-            if self._lone is not None and look_back_s == LOOK_BACK_S[-1]:
-                clear[self._lone] |= _repeats(loads[self._lone], self._rate_hz)
+            clear = (_steps_clearly(load, self._rate_hz) for load in loads)
             # A standing wearer may rock one foot; only walking replaces both ranges.
             if all(clear) if all(calibrated) and len(idle) == 2 else any(clear):
                 break
         else:
-            return []
+            if self._lone is None or not _repeats(loads[self._lone], self._rate_hz):
+                return []
         stepping = [column for column in idle if _may_step(loads[column], self._rate_hz)]
         if self._automatic and not any(calibrated):
             self._looks += 1
@@ -110,8 +109,7 @@ class Calibrator:
         return adopted
 
     def _recent(self, now: int, duration_s: float) -> list[Loads]:
-        """One foot's samples lie together, which makes numpy several times faster."""
-        return list(self._loads.rows(now - round(duration_s * self._rate_hz), now).T.copy())
+        return list(self._loads.rows(now - round(duration_s * self._rate_hz), now).T)
 
     def _turn_over(self) -> None:
         self.sign, self._evidence = -self.sign, -self._evidence

@@ -67,7 +67,7 @@ class Cycle:
         """A foot's load as a share of its range."""
         floor, span = self.ranges[column]
         rows = (times_s - self.start_s) * self.rate_hz
-        load = np.interp(rows, np.arange(len(self.loads)), self.loads[:, column])
+        load = np.interp(rows, np.arange(len(self.loads), dtype=float), self.loads[:, column])
         shares: Loads = np.minimum(np.maximum((load - floor) / span, 0), 1)
         return shares
 

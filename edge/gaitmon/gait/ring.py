@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-# Longer blocks are cut to this, which bounds memory whatever a source hands over.
-MAX_APPEND_SAMPLES = 16384
+# Longer blocks are cut to this, which bounds memory whatever a source hands over. It also keeps
+# numpy's temporaries under the size for which malloc asks the kernel for fresh pages each time.
+MAX_APPEND_SAMPLES = 4096
 
 
 class Ring:
@@ -14,7 +15,8 @@ class Ring:
 
     def __init__(self, width: int, keep: int, dtype: type[np.floating[Any]]) -> None:
         self._keep = keep
-        self.buffer: NDArray[Any] = np.zeros((2 * keep + MAX_APPEND_SAMPLES, width), dtype)
+        # A column's samples lie together, since most work is on one foot.
+        self.buffer: NDArray[Any] = np.zeros((width, 2 * keep + MAX_APPEND_SAMPLES), dtype).T
         self.start = 0
         """The sample index of the buffer's first row."""
         self.stop = 0

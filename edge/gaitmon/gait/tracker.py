@@ -160,7 +160,7 @@ class GaitTracker:
             feet,
             self._rate_hz,
             start / self._rate_hz,
-            self._loads.rows(start, now).copy(),
+            self._loads.rows(start, now).copy("F"),
             ((left.floor, left.range), (right.floor, right.range)),
             self._sensors.rows(start, now).copy() if self._sensors else None,
             complete=stride.double_support_s is not None or not (self.works(0) and self.works(1)),
