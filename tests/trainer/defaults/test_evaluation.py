@@ -6,6 +6,7 @@ import pytest
 
 from gaitmon.classify.bundle import find_bundle, shipped_folder
 from gaitmon.classify.model import Model
+from gaitmon.errors import GaitmonError
 from gaitmon_trainer.collections import list_records
 from gaitmon_trainer.defaults import card, entry, student
 from gaitmon_trainer.defaults.calibration import calibration_error
@@ -111,3 +112,9 @@ def test_the_card_and_the_manifests_hold_the_stored_results(tmp_path):
         stored = json.loads((results / f"{name}.json").read_text())[part][task]
         accuracy = find_bundle(name).manifest.tasks[0].accuracy
         assert accuracy.balanced_accuracy == stored["balanced_accuracy"]
+
+
+def test_a_damaged_fit_is_refused_by_name(tmp_path):
+    (tmp_path / "student.json").write_text("{")
+    with pytest.raises(GaitmonError, match="is damaged"):
+        entry.export(tmp_path, tmp_path / "bundle")

@@ -4,12 +4,14 @@ import json
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from zipfile import BadZipFile
 
 import numpy as np
 import torch
 
 from gaitmon.classify.inputs import Scaler
-from gaitmon.classify.manifest import Accuracy, parse_manifest
+from gaitmon.classify.manifest import Accuracy, Manifest, parse_manifest
+from gaitmon.errors import GaitmonError
 from gaitmon_trainer.defaults import fitting
 from gaitmon_trainer.defaults.card import FORMAT_VERSION, render
 from gaitmon_trainer.defaults.evaluation import (
@@ -111,6 +113,14 @@ def is_run(run: Path) -> bool:
 
 
 def export(run: Path, out: Path) -> None:
+    try:
+        fitted = _load(run)
+    except (OSError, EOFError, BadZipFile, ValueError, KeyError, RuntimeError):
+        raise GaitmonError(f"{run} is damaged; run `gaitmon-train fit` again") from None
+    write_bundle(*fitted, out)
+
+
+def _load(run: Path) -> tuple[Student, Manifest, CheckWindows]:
     manifest = parse_manifest(json.loads((run / _MANIFEST).read_bytes()))
     (spec,) = manifest.inputs
     student = Student(spec.shape[0], manifest.outputs)
@@ -122,4 +132,4 @@ def export(run: Path, out: Path) -> None:
             for task in manifest.tasks
         }
         windows = CheckWindows([Scaler(spec)(saved["features"])], truth, saved["walks"])
-    write_bundle(student, manifest, windows, out)
+    return student, manifest, windows
