@@ -69,8 +69,13 @@ def _cost(command: Sequence[str], walk: Path, text: bool = False) -> Cost:
     with TemporaryDirectory() as folder:
         outlet = PtyOutlet(Path(folder, "port"))
         process = _start(command, outlet, folder)
-        # The first packet goes out at once, though it holds the first few samples.
-        zero_s = time.monotonic() - packets[0].due_s
+        zero_s = 0.0
+
+        def send() -> None:
+            nonlocal zero_s
+            # The first packet goes out at once, though it holds the first few samples.
+            zero_s = time.monotonic() - packets[0].due_s
+            play(packets, outlet)
 
         def listen() -> None:
             for line in process.stdout or ():
@@ -78,7 +83,7 @@ def _cost(command: Sequence[str], walk: Path, text: bool = False) -> Cost:
                 if record.get("kind") == "heel_strike":
                     latencies_ms.append(1000 * (now_s - record["t"]))
 
-        tasks = (lambda: play(packets, outlet), listen, lambda: _watch_page(process))
+        tasks = (send, listen, lambda: _watch_page(process))
         threads = [threading.Thread(target=task) for task in tasks]
         for thread in threads:
             thread.start()
