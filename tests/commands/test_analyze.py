@@ -64,3 +64,10 @@ def test_every_walk_is_stored_whole_though_the_reader_has_left(data_dir, tmp_pat
     assert [(walk.state, walk.samples) for walk in History(store).walks()] == [
         ("complete", 90_000)
     ] * copies
+
+
+def test_the_table_marks_a_walk_that_had_a_sensor_fault(data_dir, capsys):
+    assert main(["analyze", *(str(data_dir / f"gaitndd/{n}.hea") for n in ("hunt20", "als1"))]) == 0
+    _, faulty, sound = capsys.readouterr().out.splitlines()[:3]
+    assert faulty.endswith("No verdict (Sensor fault)")
+    assert "fault" not in sound

@@ -137,11 +137,12 @@ def _with_progress(names: list[str]) -> Iterator[str]:
 def _row(name: str, summary: Summary) -> tuple[str, ...]:
     screen = words.summary_screen(summary)
     values = (summary.measures[key] for key in _COLUMNS)
+    marks = (*screen.marks, "Sensor fault") if summary.faults else screen.marks
     return (
         words.printable(name),
         str(summary.strides),
         *("-" if value is None else f"{value:.2f}" for value in values),
-        words.printable(screen.title + "".join(f" ({mark})" for mark in screen.marks)),
+        words.printable(screen.title + "".join(f" ({mark})" for mark in marks)),
     )
 
 
