@@ -16,8 +16,8 @@ import numpy as np
 from benchmarks.rows import FSR_WALK, GAITMON, Row, target
 from gaitmon.classify.model import load_model
 from gaitmon.monitor import Monitor
-from gaitmon.recordings.recording import open_recording
 from gaitmon.records import Verdict
+from gaitmon.sources.files.recording import open_recording
 
 _ROUNDS = 3
 

@@ -18,7 +18,7 @@ import numpy as np
 
 from benchmarks.rows import FSR_WALK, GAITMON, VGRF_WALK, Row, target, walk_path
 from gaitmon.classify.runtimes import available_runtimes
-from gaitmon.layout import InputOptions
+from gaitmon.sources.options import InputOptions
 from gaitmon_sim.device import transmit
 from gaitmon_sim.outlets import PtyOutlet
 from gaitmon_sim.player import play

@@ -12,7 +12,7 @@ from gaitmon.classify.model import DEFAULT_MODELS, Model
 from gaitmon.classify.runtimes import available_runtimes
 from gaitmon.classify.window import Window
 from gaitmon.monitor import Monitor
-from gaitmon.recordings.recording import open_recording
+from gaitmon.sources.files.recording import open_recording
 
 _ROUNDS = 9
 _TIMES_FASTER = {"dual-channel": 6} | dict.fromkeys(DEFAULT_MODELS.values(), 10)

@@ -7,11 +7,11 @@ from sys import executable
 
 import numpy as np
 
-from gaitmon.layout import InputOptions
-from gaitmon.link.stream import StreamDecoder
 from gaitmon.monitor import Monitor
 from gaitmon.records import Contact
 from gaitmon.samples import FEET, Block, Insole, LinkLost
+from gaitmon.sources.options import InputOptions
+from gaitmon.sources.ports.stream import StreamDecoder
 
 PATIENCE_S = 60
 

@@ -11,9 +11,9 @@ from pathlib import Path
 
 import numpy as np
 
-from gaitmon.layout import InputOptions
-from gaitmon.link.port import POLL_S
-from gaitmon.recordings.recording import open_recording
+from gaitmon.sources.files.recording import open_recording
+from gaitmon.sources.options import InputOptions
+from gaitmon.sources.ports.port import POLL_S
 from insole_parts import decode, events_of, of_type, records_of, share_found, values_of
 
 

@@ -13,11 +13,11 @@ DEVICE = ROOT / "edge/gaitmon"
 LAYERS = [
     {"errors", "folders"},
     {"samples"},
-    {"records", "layout"},
+    {"records"},
     {"snapshot", "gait"},
     {"classify"},
-    {"monitor", "link", "recordings", "store"},
-    {"live", "api"},
+    {"monitor", "sources", "store"},
+    {"live", "api", "exports"},
     {"views"},
     {"commands", "__init__"},
 ]

@@ -4,8 +4,8 @@ import numpy as np
 
 from gaitmon.classify.model import load_model
 from gaitmon.monitor import Monitor
-from gaitmon.recordings.recording import open_recording
 from gaitmon.samples import Block
+from gaitmon.sources.files.recording import open_recording
 
 
 def monitored(insole, *parts, model=None, block_samples=10**9):

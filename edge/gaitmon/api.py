@@ -9,11 +9,11 @@ from numpy.typing import ArrayLike
 
 from gaitmon.classify.model import load_model
 from gaitmon.errors import GaitmonError
-from gaitmon.layout import InputOptions
 from gaitmon.monitor import Monitor
-from gaitmon.recordings.recording import open_recording
 from gaitmon.records import Record
 from gaitmon.samples import FEET, VGRF_FEET, Block, Floats, Foot, Insole, Kind, Polarity
+from gaitmon.sources.files.recording import open_recording
+from gaitmon.sources.options import InputOptions
 
 
 def analyze(

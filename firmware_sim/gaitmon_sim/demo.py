@@ -14,7 +14,7 @@ from gaitmon.commands.input_options import add_input_options, input_options
 from gaitmon.commands.run import add_monitoring_options, monitor_port
 from gaitmon.errors import GaitmonError
 from gaitmon.folders import recordings_folder
-from gaitmon.layout import InputOptions
+from gaitmon.sources.options import InputOptions
 from gaitmon_sim.device import Packet, transmit
 from gaitmon_sim.outlets import PtyOutlet
 from gaitmon_sim.player import play

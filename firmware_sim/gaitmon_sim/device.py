@@ -7,14 +7,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gaitmon.link.protocol import (
+from gaitmon.samples import FEET, Block, Floats, Insole
+from gaitmon.sources.ports.protocol import (
     MAX_PAYLOAD_BYTES,
     UINT32,
     Announcement,
     encode_announcement,
     encode_samples,
 )
-from gaitmon.samples import FEET, Block, Floats, Insole
 from gaitmon_sim.faults import Fault
 from gaitmon_sim.sensor_faults import spoil_sensors
 

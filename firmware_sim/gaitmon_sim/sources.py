@@ -4,9 +4,9 @@ import itertools
 import math
 from collections.abc import Iterator
 
-from gaitmon.layout import InputOptions
-from gaitmon.recordings.recording import Recording, open_recording
 from gaitmon.samples import Block, Floats, Insole, Kind
+from gaitmon.sources.files.recording import Recording, open_recording
+from gaitmon.sources.options import InputOptions
 
 SYNTHETIC = "synthetic"
 _WALK_S = 10.0

@@ -9,8 +9,8 @@ from serial.tools.list_ports_common import ListPortInfo
 
 from gaitmon.classify.bundle import find_bundle
 from gaitmon.commands.main import main
-from gaitmon.link.checkup import Hearing, judge
 from gaitmon.samples import Block
+from gaitmon.sources.ports.checkup import Hearing, judge
 from gaitmon_sim.walker import Walker
 from insole_parts import replaying
 

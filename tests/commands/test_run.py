@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from gaitmon.commands.main import main
-from gaitmon.recordings.recording import open_recording
+from gaitmon.sources.files.recording import open_recording
 from gaitmon.store.history import History
 from live_parts import wait_until
 from running import GAITMON, Running, replay

@@ -2,13 +2,13 @@ import pytest
 
 from gaitmon.classify.model import load_model
 from gaitmon.errors import GaitmonError
-from gaitmon.link.port import POLL_S
 from gaitmon.live.controls import Controls
 from gaitmon.live.loop import RESTING_PERIOD_S, LiveLoop
 from gaitmon.live.saving import StoreSink
 from gaitmon.monitor import Monitor
 from gaitmon.records import Record, Status, Summary, Verdict
 from gaitmon.samples import Block, LinkLost
+from gaitmon.sources.ports.port import POLL_S
 from gaitmon.store.history import History
 from gaitmon_sim.walker import Walker
 from live_parts import Collector, Script, blocks_of, idle_until, run_loop

@@ -6,9 +6,9 @@ from itertools import groupby
 import numpy as np
 import pytest
 
-from gaitmon.link.port import POLL_S
-from gaitmon.recordings.recording import open_recording
 from gaitmon.samples import Block
+from gaitmon.sources.files.recording import open_recording
+from gaitmon.sources.ports.port import POLL_S
 from gaitmon_sim.device import Packet, transmit
 from gaitmon_sim.faults import parse_fault
 from gaitmon_sim.walker import Walker

@@ -10,10 +10,10 @@ import numpy as np
 import pytest
 
 from gaitmon.commands.main import main as gaitmon
-from gaitmon.layout import InputOptions
-from gaitmon.link.port import PortReader
-from gaitmon.recordings.recording import open_recording
 from gaitmon.samples import Block
+from gaitmon.sources.files.recording import open_recording
+from gaitmon.sources.options import InputOptions
+from gaitmon.sources.ports.port import PortReader
 from gaitmon_sim import player
 from gaitmon_sim.device import transmit
 from gaitmon_sim.main import main as gaitmon_sim

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from gaitmon.recordings.recording import open_recording
+from gaitmon.sources.files.recording import open_recording
 from gaitmon.store.packing import pack_samples, unpack_samples
 
 SHAPES = st.tuples(st.integers(1, 40), st.integers(1, 5))

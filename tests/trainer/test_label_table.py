@@ -4,7 +4,7 @@ import shutil
 import pytest
 
 from gaitmon.errors import GaitmonError
-from gaitmon.layout import InputOptions
+from gaitmon.sources.options import InputOptions
 from gaitmon_trainer.label_table import read_label_table
 from labelled_walks import write_study, write_walk
 

@@ -7,10 +7,10 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from gaitmon.errors import GaitmonError
-from gaitmon.layout import InputOptions
-from gaitmon.recordings.named_rows import read_named_rows
-from gaitmon.recordings.recording import Recording, open_recording
 from gaitmon.samples import FEET, Kind
+from gaitmon.sources.files.named_rows import read_named_rows
+from gaitmon.sources.files.recording import Recording, open_recording
+from gaitmon.sources.options import InputOptions
 from gaitmon_trainer.collections import Record
 
 # One to test, and two to learn what they have in common.

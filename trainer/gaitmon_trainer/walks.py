@@ -13,11 +13,11 @@ from gaitmon.classify.manifest import Reference, Training
 from gaitmon.classify.window import WINDOW_STRIDES, Window
 from gaitmon.gait.cycles import Cycle
 from gaitmon.gait.measures import Tally, stride_row
-from gaitmon.layout import InputOptions
 from gaitmon.monitor import Monitor
-from gaitmon.recordings.recording import open_recording
 from gaitmon.records import Measures, Summary
 from gaitmon.samples import Block, Insole
+from gaitmon.sources.files.recording import open_recording
+from gaitmon.sources.options import InputOptions
 from gaitmon_trainer.collections import Record
 
 Source = tuple[Insole, Iterable[Block]]

@@ -13,9 +13,9 @@ from gaitmon.commands.input_options import add_input_options, input_options
 from gaitmon.commands.walk_options import add_walk_options, names_a_stored_walk, stored_walk
 from gaitmon.errors import GaitmonError
 from gaitmon.monitor import Monitor
-from gaitmon.recordings.recording import Recording, open_recording
 from gaitmon.records import Record, Summary
 from gaitmon.samples import Insole
+from gaitmon.sources.files.recording import Recording, open_recording
 from gaitmon.store.history import StoredWalk
 from gaitmon.store.writer import WalkWriter
 from gaitmon.views import words

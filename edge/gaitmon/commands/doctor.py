@@ -16,10 +16,10 @@ from gaitmon.classify.runtimes import available_runtimes, choose_runtime
 from gaitmon.commands.input_options import add_input_options, input_options
 from gaitmon.commands.walk_options import add_model_options, add_store_option
 from gaitmon.errors import GaitmonError
-from gaitmon.link.checkup import Finding, Hearing, judge, listen
-from gaitmon.link.opening import DIALOUT_HINT, stable_name
 from gaitmon.monitor import Monitor
 from gaitmon.records import Contact
+from gaitmon.sources.ports.checkup import Finding, Hearing, judge, listen
+from gaitmon.sources.ports.opening import DIALOUT_HINT, stable_name
 from gaitmon.store.history import History
 from gaitmon.views.display.panels import open_panel
 from gaitmon.views.options import add_display_options, display_wiring

@@ -4,14 +4,14 @@ import argparse
 from pathlib import Path
 
 from gaitmon.commands.walk_options import add_store_option
-from gaitmon.store.fhir import write_fhir
+from gaitmon.exports.fhir import write_fhir
+from gaitmon.exports.tables import write_csv, write_ts
 from gaitmon.store.history import History, StoredWalk
 from gaitmon.store.private_file import private_file
-from gaitmon.store.tables import write_csv, write_ts
 
 
 def _write_edf(walk: StoredWalk, path: Path) -> None:
-    from gaitmon.store.edf import write_edf  # The other formats need not wait for edfio.
+    from gaitmon.exports.edf import write_edf  # The other formats need not wait for edfio.
 
     write_edf(walk, path)
 

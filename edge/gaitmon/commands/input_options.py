@@ -2,7 +2,7 @@
 
 import argparse
 
-from gaitmon.layout import InputOptions
+from gaitmon.sources.options import InputOptions
 
 _DEFAULTS = InputOptions()
 

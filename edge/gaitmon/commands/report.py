@@ -12,7 +12,7 @@ from gaitmon.commands.walk_options import (
     stored_walk,
 )
 from gaitmon.errors import GaitmonError
-from gaitmon.recordings.recording import open_recording
+from gaitmon.sources.files.recording import open_recording
 from gaitmon.store.history import History
 from gaitmon.store.private_file import STANDARD_OUTPUT, private_file
 from gaitmon.store.wearer import clean_wearer

@@ -14,13 +14,13 @@ from gaitmon.classify.model import DEFAULT_MODELS, Model, load_model
 from gaitmon.commands.input_options import add_input_options, input_options
 from gaitmon.commands.walk_options import add_walk_options
 from gaitmon.errors import GaitmonError
-from gaitmon.layout import InputOptions
-from gaitmon.link.port import PortReader
 from gaitmon.live.controls import Controls
 from gaitmon.live.loop import LiveLoop
 from gaitmon.live.messages import messages_in_background
 from gaitmon.live.saving import StoreSink
 from gaitmon.live.sink import Sink
+from gaitmon.sources.options import InputOptions
+from gaitmon.sources.ports.port import PortReader
 from gaitmon.store.history import History
 from gaitmon.views.options import add_view_options, open_views
 
@@ -75,7 +75,7 @@ def _open_sinks(args: argparse.Namespace, controls: Controls, source: str) -> li
     history = History(args.store)
     sinks: list[Sink] = [StoreSink(history.path, source)]
     if args.mqtt is not None:
-        from gaitmon.views.mqtt import MqttSink
+        from gaitmon.live.mqtt import MqttSink
 
         sinks.append(MqttSink(args.mqtt, args.mqtt_device or platform.node(), args.mqtt_ca))
     elif args.mqtt_device or args.mqtt_ca:

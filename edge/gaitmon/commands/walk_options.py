@@ -6,7 +6,7 @@ from pathlib import Path
 
 from gaitmon.commands.input_options import input_options
 from gaitmon.errors import GaitmonError
-from gaitmon.layout import InputOptions
+from gaitmon.sources.options import InputOptions
 from gaitmon.store.history import History, StoredWalk
 from gaitmon.store.wearer import clean_wearer
 

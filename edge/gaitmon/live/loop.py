@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from typing import Protocol
 
 from gaitmon.classify.model import Model
-from gaitmon.link.port import POLL_S
 from gaitmon.live.controls import Controls, Request
 from gaitmon.live.fanout import Fanout
 from gaitmon.live.sink import LiveWalk, Sink
@@ -15,6 +14,7 @@ from gaitmon.monitor import Monitor
 from gaitmon.records import Status, Summary
 from gaitmon.samples import FEET, Block, Insole, LinkLost
 from gaitmon.snapshot import Snapshot
+from gaitmon.sources.ports.port import POLL_S
 
 # Waking up is most of the monitor's cost, and a wearer mostly rests. Even with this wait, the
 # first step is reported within a quarter of a second.

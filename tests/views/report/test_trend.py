@@ -6,8 +6,8 @@ import pytest
 from gaitmon.classify.bundle import find_bundle
 from gaitmon.gait.glossary import DISTINCT_TIMING
 from gaitmon.monitor import Monitor
-from gaitmon.recordings.recording import open_recording
 from gaitmon.samples import Block
+from gaitmon.sources.files.recording import open_recording
 from gaitmon.store.history import History
 from gaitmon.views.report.steady_walking import SteadyWalking
 from gaitmon.views.report.study import study_file, study_stored_walk

@@ -10,7 +10,7 @@ from gaitmon.classify.model import DEFAULT_MODELS
 from gaitmon.classify.window import WINDOW_STRIDES
 from gaitmon.commands.input_options import add_input_options, input_options
 from gaitmon.errors import GaitmonError
-from gaitmon.layout import InputOptions
+from gaitmon.sources.options import InputOptions
 from gaitmon_trainer.collections import Record, data_folder
 from gaitmon_trainer.commands.export import add_out_option, default_out, export, folder_name
 from gaitmon_trainer.commands.options import add_training_options, writing

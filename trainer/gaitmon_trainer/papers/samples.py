@@ -12,8 +12,8 @@ from gaitmon.classify import sequences
 from gaitmon.classify.inputs import Scaler
 from gaitmon.classify.manifest import Input
 from gaitmon.classify.window import WINDOW_STRIDES
-from gaitmon.recordings.recording import open_recording
 from gaitmon.samples import Floats
+from gaitmon.sources.files.recording import open_recording
 from gaitmon_trainer.collections import Collection, Record, list_records
 from gaitmon_trainer.metrics import Array
 from gaitmon_trainer.stride_tables import stride_table

@@ -13,9 +13,9 @@ from gaitmon.classify.manifest import Manifest, Reference
 from gaitmon.classify.model import DEFAULT_MODELS, Model
 from gaitmon.errors import GaitmonError
 from gaitmon.monitor import Monitor
-from gaitmon.recordings.recording import Recording
 from gaitmon.records import Status, Stride, Summary
 from gaitmon.samples import Insole
+from gaitmon.sources.files.recording import Recording
 from gaitmon.store.history import History, StoredWalk
 from gaitmon.views.report.steady_walking import SteadyWalking
 

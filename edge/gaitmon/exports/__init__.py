@@ -1,0 +1,1 @@
+"""Private: stored walks in the forms that other programs read."""

@@ -1,0 +1,1 @@
+"""Private: ports and files to sample blocks."""

@@ -1,0 +1,122 @@
+"""How a table of numbers is written: its separator, its notation, and where its rows begin."""
+
+import csv
+import re
+from collections import Counter
+from dataclasses import dataclass, replace
+
+from gaitmon.errors import GaitmonError
+from gaitmon.sources.files.header import find_header
+from gaitmon.sources.files.serial_log import log_shape
+from gaitmon.sources.text.names import names_a_foot
+from gaitmon.sources.text.notation import Notation, is_value
+from gaitmon.sources.text.printed import (
+    Shape,
+    is_header,
+    names_above,
+    names_of,
+    split_printed,
+)
+
+# None is any run of blanks. Where two fit equally the earlier wins, since it is less often a
+# decimal mark or part of a cell.
+_SEPARATORS = ("\t", ";", "|", ",", None)
+_PROBE_LINES = 24
+_NOTATION_LINES = 200
+# Titles, settings and messages are looked for in this many lines.
+_PREAMBLE_LINES = 100
+_LETTER = re.compile(r"[^\W\d_]")
+
+
+@dataclass(frozen=True, slots=True)
+class Dialect:
+    separator: str | None = None
+    shape: Shape | None = None
+    """For a log of lines as a sketch prints them, which has no one separator."""
+    notation: Notation = Notation()  # noqa: RUF009 (it is frozen)
+
+    def cells(self, line: str) -> list[str]:
+        if self.shape:
+            shape, values = split_printed(line)
+            return values if shape == self.shape else [line.strip()]
+        if self.separator is None:
+            return [cell.strip("\"'") for cell in line.split()]
+        if '"' in line:
+            cells = next(csv.reader([line], delimiter=self.separator, skipinitialspace=True))
+        else:
+            cells = line.split(self.separator)
+        return [cell.strip().strip("'") for cell in cells]
+
+
+def find_dialect(lines: list[str], named: bool) -> tuple[Dialect, int, list[str]]:
+    """The dialect, the index of the first row of samples, and a name or "" for each column.
+
+    Unless `named`, a header that does not fit the rows is passed over instead of refused.
+    """
+    filled = [line for line in lines if re.search(r"\d", line)]
+    probe = _spread(filled[len(filled) // 4 :], _PROBE_LINES)
+    dialect = max(map(Dialect, _SEPARATORS), key=lambda option: _digits_read(option, probe))
+    headed = any(_is_header(dialect, line) for line in lines[:_PREAMBLE_LINES])
+    if shape := log_shape(probe, filled[-_NOTATION_LINES:], None if headed else dialect.cells):
+        dialect = Dialect(shape=shape)
+    patterns = Counter(_value_columns(dialect.cells(line)) for line in probe)
+    usual = max(patterns, key=lambda pattern: (patterns[pattern], len(pattern)), default=())
+    if not usual:
+        raise GaitmonError(
+            "it holds no rows of numbers; give a WFDB .hea, an EDF file, "
+            "or a table such as time,left,right"
+        )
+    first = _first_row(dialect, lines, usual)
+    rows = [dialect.cells(line) for line in _spread(lines[first:], _NOTATION_LINES)]
+    rows = [[row[i] for i in usual] for row in rows if len(row) > usual[-1]]
+    dialect = replace(dialect, notation=Notation.of(rows))
+    above = [line for line in lines[:first] if _LETTER.search(line)]
+    top = [dialect.cells(line) for line in lines[first : first + 3]]
+    if dialect.shape:
+        return dialect, first, names_of(dialect.shape, top[0], above if named else [])
+    split = [dialect.cells(line.lstrip("#%/ ")) for line in above]
+    names = find_header(split, top, usual, by_blanks=dialect.separator is None)
+    if names is None and named:
+        names = names_above(above, usual[-1] + 1)
+    return dialect, first, names or [""] * (usual[-1] + 1)
+
+
+def _is_header(dialect: Dialect, line: str) -> bool:
+    cells = [cell for cell in dialect.cells(line) if cell] if _LETTER.search(line) else []
+    return len(cells) > 1 and not _value_columns(cells) and is_header(cells)
+
+
+def _first_row(dialect: Dialect, lines: list[str], usual: tuple[int, ...]) -> int:
+    rows = (i for i, line in enumerate(lines) if {*usual} <= {*_value_columns(dialect.cells(line))})
+    first = next(rows)
+    # Settings above the header may look like rows, as `Date,2026,3` does.
+    top = lines[:_PREAMBLE_LINES]
+    header = next((i for i, line in enumerate(top) if _is_header(dialect, line)), -1)
+    if header > first and not any(names_a_foot(dialect.cells(line)) for line in top[:first]):
+        first = next((i for i in rows if i > header), first)
+    while first and _is_damaged_row(dialect.cells(lines[first - 1]), dialect.cells(lines[first])):
+        first -= 1
+    return first
+
+
+def _spread(lines: list[str], count: int) -> list[str]:
+    # An odd step, so that files with every other line blank or different show both kinds.
+    return lines[:: len(lines) // count | 1]
+
+
+def _value_columns(cells: list[str]) -> tuple[int, ...]:
+    return tuple(i for i, cell in enumerate(cells) if is_value(cell))
+
+
+def _is_damaged_row(cells: list[str], next_cells: list[str]) -> bool:
+    """Whether a line above the first whole row is a row too, rather than a title or a header."""
+    values = len(_value_columns(cells))
+    return len(cells) == len(next_cells) and values > len(cells) / 2
+
+
+def _digits_read(dialect: Dialect, lines: list[str]) -> int:
+    """How many digits lie in cells that are values: the right separator leaves none astray."""
+    if dialect.separator:
+        lines = [line for line in lines if dialect.separator in line]
+    cells = [cell for line in lines for cell in dialect.cells(line) if is_value(cell)]
+    return sum(map(str.isdigit, "".join(cells)))

@@ -1,0 +1,77 @@
+"""Any supported file as an insole and a stream of blocks."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Protocol
+
+from gaitmon.errors import GaitmonError
+from gaitmon.samples import Block, Insole
+from gaitmon.sources.files.edf import EdfFile
+from gaitmon.sources.files.table import NOT_FORCE, Table
+from gaitmon.sources.files.text_file import file_errors, open_bytes
+from gaitmon.sources.files.wfdb_record import WfdbRecord
+from gaitmon.sources.options import InputOptions
+
+_NO_OPTIONS = InputOptions()
+
+
+class _Reader(Protocol):
+    insole: Insole
+
+    def blocks(self) -> Iterator[Block]: ...
+
+
+class Recording:
+    """A file whose start has been read and understood. Every error names the file."""
+
+    def __init__(self, path: Path, options: InputOptions) -> None:
+        self._path = path
+        self.name = Path(path.name.removesuffix(".gz")).stem
+        with self._named_errors():
+            self._reader = _choose_reader(path, options)
+        self.insole = self._reader.insole
+
+    def blocks(self) -> Iterator[Block]:
+        """Read from the start, in constant memory."""
+        with self._named_errors():
+            empty = True
+            for block in self._reader.blocks():
+                empty = False
+                yield block
+            if empty:
+                raise GaitmonError("it holds no samples; record or copy it again")
+
+    @contextmanager
+    def _named_errors(self) -> Iterator[None]:
+        with file_errors(self._path):
+            try:
+                yield
+            except GaitmonError as error:
+                raise GaitmonError(f"{self._path}: {error}") from None
+
+
+def open_recording(path: str | Path, options: InputOptions = _NO_OPTIONS) -> Recording:
+    """Open a WFDB record, an EDF file, a gaitpdb walk or another table of text."""
+    path = Path(path)
+    if path.suffix.lower() in ("", ".let", ".rit", ".dat") and path.name:
+        # WFDB tools take a record's bare name, and people pick its signal file by mistake.
+        header = path.with_suffix(".hea")
+        with file_errors(path):
+            path = header if header.is_file() else path
+    return Recording(path, options)
+
+
+def _choose_reader(path: Path, options: InputOptions) -> _Reader:
+    if path.exists() and not path.is_file():
+        raise GaitmonError("it is not a file; name a recording, or read a port with gaitmon run")
+    with open_bytes(path) as file:
+        start = file.read(256)
+    suffix = path.suffix.lower()
+    if suffix == ".hea":
+        return WfdbRecord(path, options)
+    if suffix == ".ts":
+        raise GaitmonError(NOT_FORCE)
+    if (suffix == ".edf" or start.startswith(b"0       ")) and b"\n" not in start:
+        return EdfFile(path, options)
+    return Table(path, options)

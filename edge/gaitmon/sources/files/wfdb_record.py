@@ -1,0 +1,177 @@
+"""WFDB records in formats 212 and 16, as raw ADC counts."""
+
+import logging
+import re
+from collections.abc import Iterator
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gaitmon.errors import GaitmonError
+from gaitmon.samples import MAX_CHANNELS, Block
+from gaitmon.sources.files.text_file import read_lines
+from gaitmon.sources.options import InputOptions
+from gaitmon.sources.text.columns import find_layout
+
+Counts = NDArray[np.int16]
+
+_BITS = {"212": 12, "16": 16}
+# Even, so that a block of format 212 ends on a whole byte.
+_BLOCK_SAMPLES = 1 << 15
+# What WFDB assumes where a header is silent.
+_DEFAULT_RATE_HZ = 250.0
+_DEFAULT_GAIN = 200.0
+_INVALID_16 = -32768
+
+_RECORD = re.compile(r"\S+\s+(\d{1,9})(?:\s+(\d+\.?\d*)(?:/\S*)?(?:\s+(\d{1,18})(?:\s.*)?)?)?")
+_FORMAT = re.compile(r"(212|16)(?:x1)?(?::0)?(?:\+(\d{1,15}))?")
+_GAIN = re.compile(r"([-+.\deE]+)(?:\((-?\d{1,9})\))?(?:/(\S+))?")
+
+_log = logging.getLogger("gaitmon")
+
+
+@dataclass(frozen=True, slots=True)
+class _Signal:
+    file: str
+    bits: int
+    offset: int
+    gain: float
+    baseline: int
+    checksum: int | None
+    name: str
+
+
+class WfdbRecord:
+    def __init__(self, header: Path, options: InputOptions) -> None:
+        self._header = header
+        rate_hz, declared, self._signals = _parse_header(header)
+        self._layout = find_layout([signal.name for signal in self._signals], None, options)
+        self.insole = self._layout.insole(round(rate_hz, 3), options)
+        self._files: dict[str, list[int]] = {}
+        for index, signal in enumerate(self._signals):
+            self._files.setdefault(signal.file, []).append(index)
+        self._samples, shortest = min((self._samples_in(name), name) for name in self._files)
+        self._whole = 0 < declared <= self._samples
+        if self._whole:
+            self._samples = declared
+        elif not self._samples:
+            raise GaitmonError(f"its signal file {shortest!r} is empty; copy it again")
+        elif declared:
+            _log.warning(
+                "%s: signal file %r is truncated, with %d of %d samples; reading those",
+                *(header, shortest, self._samples, declared),
+            )
+
+    def blocks(self) -> Iterator[Block]:
+        channels = list(self._layout.channels)
+        used = [self._signals[channel] for channel in channels]
+        previous: Counts | None = None
+        sums = np.zeros(len(self._signals), np.int64)
+        start = invalid = 0
+        for counts in self._counts():
+            sums += [column.sum(dtype=np.int64) for column in counts.T]
+            counts = counts[:, channels]
+            if counts.min() == _INVALID_16:
+                invalid += int(np.count_nonzero(counts == _INVALID_16))
+                counts = _hold_last_valid(counts, previous)
+            previous = counts[-1]
+            values = counts.astype(np.float32, order="C")
+            if self.insole.kind == "vgrf":
+                values[:] = (values - [s.baseline for s in used]) / [s.gain for s in used]
+            yield Block(start, values)
+            start += len(values)
+        if invalid:
+            _log.warning("%s: %d invalid values repeat the one before", self._header, invalid)
+        for signal, total in zip(self._signals, sums.tolist(), strict=True):
+            if self._whole and signal.checksum and (total - signal.checksum) % (1 << 16):
+                _log.warning("%s: %r fails its checksum; copy it again", self._header, signal.file)
+
+    def _samples_in(self, name: str) -> int:
+        path, signal = self._header.parent / name, self._signals[self._files[name][0]]
+        if not path.is_file():
+            raise GaitmonError(f"its signal file {name!r} is missing; put it beside the header")
+        size = max(0, path.stat().st_size - signal.offset)
+        return size * 8 // (signal.bits * len(self._files[name]))
+
+    def _counts(self) -> Iterator[Counts]:
+        with ExitStack() as stack:
+            files = []
+            for name, columns in self._files.items():
+                file = stack.enter_context((self._header.parent / name).open("rb"))
+                file.seek(self._signals[columns[0]].offset)
+                files.append((file, columns, self._signals[columns[0]].bits))
+            for start in range(0, self._samples, _BLOCK_SAMPLES):
+                rows = min(_BLOCK_SAMPLES, self._samples - start)
+                counts = np.empty((rows, len(self._signals)), np.int16, order="F")
+                for file, columns, bits in files:
+                    size = rows * len(columns)
+                    data = file.read((size * bits + 7) // 8)
+                    if len(data) * 8 < size * bits:
+                        raise GaitmonError("a signal file shrank while being read; try again")
+                    flat = _unpack_212(data) if bits == 12 else np.frombuffer(data, "<i2")
+                    counts[:, columns] = flat[:size].reshape(rows, -1)
+                yield counts
+
+
+def _unpack_212(data: bytes) -> Counts:
+    """Three bytes hold two 12-bit samples; the middle one has the high four bits of each."""
+    triples = np.frombuffer(data + bytes(-len(data) % 3), np.uint8).reshape(-1, 3)
+    first, shared, second = (triples[:, i].astype(np.int16) for i in range(3))
+    pairs = np.empty((len(triples), 2), np.int16)
+    # Each goes to the top of 16 bits and back down, which extends its sign.
+    pairs[:, 0] = (shared << 12 | first << 4) >> 4
+    pairs[:, 1] = (shared >> 4 << 12 | second << 4) >> 4
+    return pairs.ravel()
+
+
+def _hold_last_valid(counts: Counts, previous: Counts | None) -> Counts:
+    """Format 16's invalid value lies far outside most signals, and would swamp their range."""
+    if previous is None:
+        previous = counts[(counts != _INVALID_16).argmax(axis=0), np.arange(counts.shape[1])]
+    padded = np.vstack([previous, counts])
+    source = np.where(padded != _INVALID_16, np.arange(len(padded))[:, None], 0)
+    return np.take_along_axis(padded, np.maximum.accumulate(source), axis=0)[1:]
+
+
+def _parse_header(header: Path) -> tuple[float, int, list[_Signal]]:
+    stripped = (line.strip() for chunk in read_lines(header) for line in chunk)
+    lines = (line for line in stripped if line and not line.startswith("#"))
+    first = next(lines, "")
+    record = _RECORD.fullmatch(first)
+    if not record:
+        raise GaitmonError(f"{first!r:.60} is no WFDB record line; copy the header again")
+    if "/" in first.split()[0]:
+        raise GaitmonError("it is a multi-segment record; name the header of one segment")
+    count = int(record[1])
+    if not 1 <= count <= MAX_CHANNELS:
+        raise GaitmonError(f"it has {count} signals; keep 1 to {MAX_CHANNELS}")
+    signals = [_parse_signal(line) for _, line in zip(range(count), lines, strict=False)]
+    if len(signals) < count:
+        raise GaitmonError(f"it describes {len(signals)} of {count} signals; copy it again")
+    return float(record[2] or _DEFAULT_RATE_HZ), int(record[3] or 0), signals
+
+
+def _parse_signal(line: str) -> _Signal:
+    file, form, scale, _, zero, _, checksum, _, name = (line.split(None, 8) + [""] * 8)[:9]
+    storage = _FORMAT.fullmatch(form)
+    if not storage:
+        raise GaitmonError(
+            f"signal format {form!r:.20} is not supported; "
+            "convert it to format 212 or 16, with one sample a frame and no skew"
+        )
+    try:
+        scaling = _GAIN.fullmatch(scale or "0")
+        if not scaling:
+            raise ValueError(scale)
+        gain, baseline = float(scaling[1]) or _DEFAULT_GAIN, int(scaling[2] or zero or 0)
+        if not (1e-6 < abs(gain) < 1e12 and abs(baseline) < 1 << 31):
+            raise ValueError(scale)
+        total = int(checksum) if checksum else None
+    except ValueError:
+        raise GaitmonError(f"{line!r:.60} is no WFDB signal line; copy the header again") from None
+    name = name or {".let": "left", ".rit": "right"}.get(file[-4:], "")
+    name += " (N)" if scaling[3] == "N" else ""
+    return _Signal(file, _BITS[storage[1]], int(storage[2] or 0), gain, baseline, total, name)

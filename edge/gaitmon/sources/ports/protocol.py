@@ -1,0 +1,97 @@
+"""The bytes of the insole protocol. docs/protocol.md describes them for firmware writers."""
+
+import struct
+import zlib
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gaitmon.errors import GaitmonError
+from gaitmon.samples import Floats, Foot, Insole, Kind, Polarity
+from gaitmon.sources.text.timeline import MAX_VALUE
+
+VERSION = 1
+# Neither byte occurs in ASCII, so lines of text never look like the start of a frame.
+SYNC = b"\xa5\xd9"
+HEADER = struct.Struct("<2sBHB")  # Sync, frame type, payload length, header check.
+UINT32 = struct.Struct("<I")  # A frame's CRC, and the count that begins a payload of samples.
+MAX_PAYLOAD_BYTES = 1024
+COUNT_MODULUS = 1 << 32
+
+ANNOUNCEMENT = ord("A")
+INT16_SAMPLES = ord("I")
+FLOAT32_SAMPLES = ord("F")
+SAMPLE_TYPES: dict[int, np.dtype[np.generic]] = {
+    INT16_SAMPLES: np.dtype("<i2"),
+    FLOAT32_SAMPLES: np.dtype("<f4"),
+}
+
+# Version, kind, polarity, flags, rate in millihertz, scale, channels; then a letter a channel.
+_ANNOUNCEMENT = struct.Struct("<BBBBIfB")
+_KINDS: tuple[Kind, ...] = ("fsr", "vgrf")
+_POLARITIES: tuple[Polarity, ...] = ("auto", "normal", "inverted")
+_FEET: dict[int, Foot] = {ord("L"): "left", ord("R"): "right"}
+_SYNTHETIC = 0x01
+
+
+@dataclass(frozen=True, slots=True)
+class Announcement:
+    insole: Insole
+    scale: float = 1.0
+    """What one count of an int16 sample is worth: newtons for VGRF, anything for FSR."""
+
+
+def header_check(frame_type: int, length: int) -> int:
+    """Lets a reader reject a damaged length at once, rather than wait for that many bytes."""
+    return 0xFF ^ frame_type ^ (length & 0xFF) ^ (length >> 8)
+
+
+def encode_frame(frame_type: int, payload: bytes) -> bytes:
+    length = len(payload)
+    frame = HEADER.pack(SYNC, frame_type, length, header_check(frame_type, length)) + payload
+    return frame + UINT32.pack(zlib.crc32(frame))
+
+
+def encode_samples(count: int, values: Floats | NDArray[np.int16]) -> bytes:
+    """A frame of rows of samples, the first of which is the device's sample number `count`."""
+    frame_type = INT16_SAMPLES if values.dtype == np.int16 else FLOAT32_SAMPLES
+    data = values.astype(SAMPLE_TYPES[frame_type], copy=False).tobytes()
+    return encode_frame(frame_type, UINT32.pack(count % COUNT_MODULUS) + data)
+
+
+def encode_announcement(announcement: Announcement) -> bytes:
+    insole = announcement.insole
+    fields = _ANNOUNCEMENT.pack(
+        VERSION,
+        _KINDS.index(insole.kind),
+        _POLARITIES.index(insole.polarity),
+        _SYNTHETIC if insole.synthetic else 0,
+        round(insole.rate_hz * 1000),
+        announcement.scale,
+        len(insole.feet),
+    )
+    letters = "".join(foot[0].upper() for foot in insole.feet)
+    return encode_frame(ANNOUNCEMENT, fields + letters.encode())
+
+
+def decode_announcement(payload: bytes) -> Announcement:
+    """Its CRC was right, so any fault here is the firmware's and is worth stopping for."""
+    if payload and payload[0] > VERSION:
+        raise GaitmonError(
+            f"the device speaks protocol version {payload[0]} and this gaitmon {VERSION}; "
+            "upgrade gaitmon"
+        )
+    try:
+        _, kind, polarity, flags, rate_mhz, scale, channels = _ANNOUNCEMENT.unpack_from(payload)
+        feet = tuple(_FEET[payload[_ANNOUNCEMENT.size + i]] for i in range(channels))
+        insole = Insole(
+            _KINDS[kind], rate_mhz / 1000, feet, _POLARITIES[polarity], bool(flags & _SYNTHETIC)
+        )
+        if not 0 < scale < MAX_VALUE / (1 << 15):
+            raise ValueError(scale)
+    except (struct.error, LookupError, ValueError):
+        raise GaitmonError(
+            "the device's announcement is malformed; compare its firmware with docs/protocol.md"
+        ) from None
+    return Announcement(insole, scale)

@@ -1,0 +1,71 @@
+"""A port's bytes to numbered blocks, whether they are frames or lines of text. No I/O."""
+
+import math
+from collections.abc import Sequence
+
+from gaitmon.samples import Block, Insole
+from gaitmon.sources.options import InputOptions
+from gaitmon.sources.ports.frames import FrameDecoder, FrameSplitter
+from gaitmon.sources.text.lines import LineDecoder
+from gaitmon.sources.text.timeline import MAX_GAP_S, RESTART_GAP_S, Run
+
+# For this long after a good frame, stray bytes are damage or boot text and not lines of samples.
+_FRAMED_S = 2.0
+
+
+class StreamDecoder:
+    """An `Insole` comes before the first block, and again only if it changes.
+
+    Blocks then count from 0. Across resets, wraps and reconnections their `start` only grows.
+    """
+
+    def __init__(self, options: InputOptions) -> None:
+        self._options = options
+        self._splitter = FrameSplitter()
+        self._frames = FrameDecoder(options)
+        self._lines: LineDecoder | None = None
+        self._framed_s = -math.inf
+        self.insole: Insole | None = None
+        self._stop = 0
+        self._sampled_s = 0.0
+
+    def feed(self, data: bytes, now_s: float) -> list[Insole | Block]:
+        """Take what has arrived by `now_s` on a monotonic clock, even if that is nothing."""
+        if frames := self._splitter.feed(data):
+            self._framed_s, self._lines = now_s, None
+            return self._number(self._frames.feed(frames), now_s)
+        if now_s - self._framed_s < _FRAMED_S or not (data or self._lines):
+            return []
+        self._lines = self._lines or LineDecoder(self._options)
+        events = self._lines.feed(data, now_s)
+        if events:
+            self._frames.forget_device()
+        return self._number(events, now_s)
+
+    def close_link(self, now_s: float) -> list[Insole | Block]:
+        """The port has closed. Give up what is held; more may be fed once it is open again."""
+        events = self._frames.feed(self._splitter.feed(b"", final=True))
+        self._frames.forget_device()
+        if self._lines:
+            events += self._lines.close_link()
+        return self._number(events, now_s)
+
+    def _number(self, events: Sequence[Insole | Run], now_s: float) -> list[Insole | Block]:
+        numbered: list[Insole | Block] = []
+        for event in events:
+            if isinstance(event, Run):
+                start = self._stop + self._gap(event.lost, now_s) if self._stop else 0
+                numbered.append(Block(start, event.values))
+                self._stop, self._sampled_s = start + len(event.values), now_s
+            elif event != self.insole:
+                self.insole, self._stop = event, 0
+                numbered.append(event)
+        return numbered
+
+    def _gap(self, lost: int | None, now_s: float) -> int:
+        assert self.insole is not None
+        away_s = now_s - self._sampled_s
+        if lost is not None and lost <= (away_s + MAX_GAP_S) * self.insole.rate_hz:
+            return lost
+        # The device has started counting afresh, so only our own clock knows the gap.
+        return round(max(away_s, RESTART_GAP_S) * self.insole.rate_hz)

@@ -1,0 +1,1 @@
+"""Private: what ports and files share, where they carry text: lines, columns and clocks."""

@@ -1,0 +1,166 @@
+import csv
+import json
+import stat
+
+import numpy as np
+import pyedflib
+import pytest
+from fhir.resources.bundle import Bundle as BundleR5
+from fhir.resources.R4B.bundle import Bundle as BundleR4
+
+from gaitmon.commands.main import main
+from gaitmon.records import STRIDE_COLUMNS
+from gaitmon.samples import Block, Insole
+from gaitmon.sources.files.recording import open_recording
+from gaitmon_sim.walker import Walker
+from stored_walks import all_samples, store_blocks, store_synthetic
+
+
+@pytest.fixture
+def store(tmp_path):
+    return tmp_path / "walks.db"
+
+
+def export(walk, form):
+    out = walk.path.with_name(f"out.{form}")
+    arguments = [str(walk.id), "--store", str(walk.path), "--format", form, "--out", str(out)]
+    assert main(["export", *arguments]) == 0
+    assert stat.S_IMODE(out.stat().st_mode) == 0o600
+    return out
+
+
+def read_edf(walk):
+    with pyedflib.EdfReader(str(export(walk, "edf"))) as reader:
+        assert reader.filetype == pyedflib.FILETYPE_EDFPLUS
+        signals = np.column_stack([reader.readSignal(i) for i in range(reader.signals_in_file)])
+        annotations = list(zip(*reader.readAnnotations(), strict=True))
+        return signals, annotations, reader.getSignalHeaders(), reader.getHeader()
+
+
+def left_foot_only(store):
+    insole = Insole("fsr", 300, ("left",))
+    return store_blocks(store, insole, [Block(0, Walker().walk(20).values[:, :1])])[0]
+
+
+def test_csv_holds_every_stride_exactly(store):
+    walk, _ = store_synthetic(store)
+    with export(walk, "csv").open(newline="") as file:
+        rows = list(csv.DictReader(file))
+    assert list(rows[0]) == ["t", *STRIDE_COLUMNS]
+    read = [{"type": "stride"} | {k: float(v) if v else None for k, v in r.items()} for r in rows]
+    assert read == [stride.as_dict() for stride in walk.strides()]
+
+
+def test_ts_reads_like_physionets_own_table(store, data_dir):
+    recording = open_recording(data_dir / "gaitndd" / "control1.hea")
+    walk, _ = store_blocks(store, recording.insole, recording.blocks())
+    ours, theirs = np.loadtxt(export(walk, "ts")), np.loadtxt(data_dir / "gaitndd" / "control1.ts")
+    nearest = ours[np.abs(ours[:, :1] - theirs[:, 0]).argmin(axis=0)]
+    error = np.nanmedian(np.abs(nearest - theirs), axis=0)
+    allowed = [3.0 if name.endswith("_pct") else 0.03 for name in ("t", *STRIDE_COLUMNS)]
+    assert (error < allowed).all()
+
+
+def test_tables_mark_what_is_unknown(store):
+    walk = left_foot_only(store)
+    assert np.isnan(np.loadtxt(export(walk, "ts"))[:, 2]).all()
+    with export(walk, "csv").open(newline="") as file:
+        assert {row["right_stride_s"] for row in csv.DictReader(file)} == {""}
+
+
+def test_edf_holds_counts_exactly_and_contacts_as_annotations(store):
+    walk, _ = store_synthetic(store, wearer="Zoë O'Neil 王")
+    signals, annotations, headers, header = read_edf(walk)
+    assert np.array_equal(signals, all_samples(walk))
+    assert [(h["label"], h["sample_frequency"]) for h in headers] == [("left", 300), ("right", 300)]
+    assert header["patientname"] == "Zoe O'Neil"
+    assert "synthetic" in header["recording_additional"]
+    strikes = [c.t for c in walk.contacts() if (c.foot, c.kind) == ("left", "heel_strike")]
+    assert len(strikes) > 30
+    onsets = [onset for onset, _, text in annotations if text == "left heel strike"]
+    assert onsets == pytest.approx(strikes, abs=1e-4)
+
+
+def test_edf_holds_newtons_to_a_fraction_of_one(store):
+    made = Walker("vgrf").walk(10)
+    walk, _ = store_blocks(store, made.insole, [Block(0, made.values * np.float32(1.013))])
+    signals, _, headers, _ = read_edf(walk)
+    assert np.abs(signals - all_samples(walk)).max() < 0.02
+    assert (headers[8]["label"], headers[8]["dimension"]) == ("R1", "N")
+
+
+@pytest.mark.parametrize("rate_hz", [50, 303.03, 62.5, 997.13])
+def test_edf_keeps_time_across_a_gap_at_any_rate(store, rate_hz):
+    values = np.arange(2000, dtype=np.float32).reshape(1000, 2) + 60_000
+    blocks = [Block(0, values[:400]), Block(450, values[450:])]
+    signals, annotations, headers, _ = read_edf(
+        store_blocks(store, Insole("fsr", rate_hz), blocks)[0]
+    )
+    assert headers[0]["sample_frequency"] == pytest.approx(rate_hz, rel=1e-4)
+    assert np.array_equal(signals[450:1000], values[450:])
+    assert (signals[400:450] == values[399]).all()
+    gap = next(annotation[:2] for annotation in annotations if annotation[2] == "no samples")
+    assert gap == pytest.approx((400 / rate_hz, 50 / rate_hz), abs=1e-3)
+
+
+@pytest.mark.parametrize("reader", [BundleR4, BundleR5])
+@pytest.mark.parametrize("kind", ["fsr", "vgrf"])
+def test_fhir_holds_each_measure_in_ucum_units_and_each_verdict(store, reader, kind):
+    walk, _ = store_synthetic(store, kind, wearer="Zoë")
+    patient, *entries = reader.model_validate_json(export(walk, "fhir").read_bytes()).entry
+    found = {entry.resource.code.coding[0].code: entry.resource for entry in entries}
+    assert patient.resource.name[0].text == "Zoë"
+    assert {observation.subject.reference for observation in found.values()} == {patient.fullUrl}
+    known = {key: value for key, value in walk.measures.items() if value is not None}
+    assert {key: float(found[key].valueQuantity.value) for key in known} == known
+    cadence = found["cadence_spm"]
+    assert cadence.valueQuantity.system == "http://unitsofmeasure.org"
+    assert (cadence.valueQuantity.code, cadence.status) == ("{steps}/min", "final")
+    assert cadence.meta.security[0].code == "HTEST"
+    task, verdict = next(iter(walk.verdicts.items()))
+    assert verdict.reason in found[task].note[0].text
+
+
+def test_fhir_of_an_interrupted_walk_is_preliminary(store):
+    walk, _ = store_synthetic(store, close=False)
+    _, *entries = json.loads(export(walk, "fhir").read_text())["entry"]
+    assert len(entries) > 10
+    assert {entry["resource"]["status"] for entry in entries} == {"preliminary"}
+
+
+@pytest.mark.parametrize("form", ["csv", "ts", "edf", "fhir"])
+def test_a_walk_of_one_sample_exports(store, form):
+    walk, _ = store_blocks(store, Insole("fsr", 300), [Block(0, np.full((1, 2), 0.5, np.float32))])
+    assert (export(walk, form).stat().st_size > 0) == (form != "ts")
+
+
+def test_an_export_can_go_down_a_pipe(store, capsysbinary):
+    walk = left_foot_only(store)
+    assert main(["export", "1", "--store", str(store), "--format", "edf", "--out", "-"]) == 0
+    assert capsysbinary.readouterr().out == export(walk, "edf").read_bytes()
+
+
+@pytest.mark.parametrize("kind", ["fsr", "vgrf"])
+def test_an_exported_edf_can_be_analysed_again(store, kind):
+    walk, _ = store_synthetic(store, kind)
+    recording = open_recording(export(walk, "edf"))
+    again, _ = store_blocks(store, recording.insole, recording.blocks())
+    assert again.insole.kind == kind
+    assert list(again.strides()) == list(walk.strides())
+
+
+@pytest.mark.parametrize(
+    ("out", "cause"),
+    [
+        ("walks.db", "is what is being read"),
+        ("walks.db-wal", "is what is being read"),
+        ("no/out.csv", "no such file"),
+        (".", "directory"),
+    ],
+)
+def test_a_bad_place_is_refused_and_nothing_is_lost(store, capsys, out, cause):
+    walk = left_foot_only(store)
+    arguments = ["1", "--store", str(store), "--format", "csv", "--out", str(store.parent / out)]
+    assert main(["export", *arguments]) == 2
+    assert cause in capsys.readouterr().err
+    assert list(walk.strides())

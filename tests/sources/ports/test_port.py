@@ -1,0 +1,177 @@
+"""The port reader, through real ptys and sockets."""
+
+import errno
+import os
+import socket
+import time
+from contextlib import closing
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+import serial
+
+from gaitmon.errors import GaitmonError
+from gaitmon.samples import Insole, LinkLost
+from gaitmon.sources.options import InputOptions
+from gaitmon.sources.ports import opening, port
+from gaitmon.sources.ports.port import PortReader
+from gaitmon.sources.ports.protocol import Announcement, encode_announcement, encode_samples
+from gaitmon_sim.outlets import PtyOutlet
+from insole_parts import blocks_of, poll_until
+
+HELLO = encode_announcement(Announcement(Insole("fsr", 300.0)))
+
+
+def frame(count):
+    return HELLO + encode_samples(count, np.ones((6, 2), np.int16))
+
+
+def troubles(events):
+    return [event.detail for event in events if isinstance(event, LinkLost)]
+
+
+def send_until(outlet, data, reader, done):
+    """Sends before every poll, as a device does whether or not anyone listens."""
+    return poll_until(reader, lambda events: done(events) or outlet.write(data))
+
+
+@pytest.fixture
+def outlet(tmp_path):
+    pty = PtyOutlet(tmp_path / "insole")
+    yield pty
+    pty.unplug()
+
+
+def test_a_port_is_waited_for_and_read_again_within_2_s_of_its_return(outlet):
+    outlet.unplug()
+    with closing(PortReader(outlet.port, InputOptions())) as reader:
+        assert "does not exist; plug" in troubles(poll_until(reader, troubles))[0]
+        outlet.plug_in()
+        first = blocks_of(send_until(outlet, frame(0), reader, blocks_of))[0]
+        outlet.unplug()
+        assert "has closed; plug" in troubles(poll_until(reader, troubles))[0]
+        outlet.plug_in()
+        # Counted in polls, which a busy machine does not lengthen.
+        events = []
+        for _ in range(round(2 / port.POLL_S)):
+            outlet.write(frame(0))
+            events += reader.poll()
+    assert not any(isinstance(event, Insole) for event in events)
+    assert blocks_of(events)[0].start >= first.stop + 300
+
+
+def test_an_adapter_that_returns_under_another_number_is_found(outlet, tmp_path, monkeypatch):
+    monkeypatch.setattr(opening, "_STABLE_NAMES", tmp_path)
+    numbered = tmp_path / "dev" / "ttyUSB0"
+    numbered.parent.mkdir()
+    numbered.symlink_to(os.path.realpath(outlet.port))
+    with closing(PortReader(str(numbered), InputOptions())) as reader:
+        send_until(outlet, frame(0), reader, blocks_of)
+        outlet.unplug()
+        numbered.unlink()
+        poll_until(reader, troubles)
+        outlet.plug_in()
+        assert blocks_of(send_until(outlet, frame(600), reader, blocks_of))[0].start == 600
+
+
+def test_a_stall_is_reported_once_and_ends_with_the_next_sample(outlet, monkeypatch):
+    monkeypatch.setattr(port, "_QUIET_S", 0.1)
+    with closing(PortReader(outlet.port, InputOptions(), once=True)) as reader:
+        outlet.write(frame(0))
+        assert "no data from" in troubles(poll_until(reader, troubles))[0]
+        assert [event for _ in range(5) for event in reader.poll()] == []
+        outlet.write(frame(900))
+        assert blocks_of(poll_until(reader, blocks_of))[0].start == 900
+
+
+def test_bytes_that_mean_nothing_suggest_another_baud_rate(outlet, monkeypatch):
+    monkeypatch.setattr(port, "_FIRST_SAMPLE_S", 0.2)
+    with closing(PortReader(outlet.port, InputOptions(), once=True)) as reader:
+        events = send_until(outlet, b"\x80\xf8\x00x", reader, lambda e: "--baud" in str(e))
+    assert "now 115200" in troubles(events)[-1]
+
+
+def test_a_port_that_never_speaks_has_its_control_lines_released_for_a_while(monkeypatch):
+    link = serial.serial_for_url("loop://", timeout=0)
+    clock = SimpleNamespace(now_s=100.0, sleep=lambda _: None)
+    clock.monotonic = lambda: clock.now_s
+    monkeypatch.setattr(port, "open_port_soon", lambda *_: link)
+    monkeypatch.setattr(port, "time", clock)
+    raised = []
+    with closing(PortReader("loop://", InputOptions(), once=True)) as reader:
+        for clock.now_s in (105, 107, 110, 200):
+            reader.poll()
+            raised.append(link.dtr or link.rts)
+    assert raised == [True, False, True, True]
+
+
+def test_an_idle_port_is_read_no_more_often_than_its_interval(outlet):
+    with closing(PortReader(outlet.port, InputOptions(), once=True)) as reader:
+        began_s = time.monotonic()
+        for _ in range(6):
+            reader.poll()
+        assert time.monotonic() - began_s >= 5 * port.POLL_S
+
+
+def test_reading_once_allows_a_moment_for_the_port_to_appear(outlet, monkeypatch):
+    outlet.unplug()
+    clock = SimpleNamespace(monotonic=lambda: 0, sleep=lambda _: outlet.plug_in())
+    monkeypatch.setattr(opening, "time", clock)
+    with closing(PortReader(outlet.port, InputOptions(), once=True)) as reader:
+        assert blocks_of(send_until(outlet, frame(0), reader, blocks_of))
+
+
+def test_a_port_that_another_program_holds_says_so(outlet, monkeypatch):
+    monkeypatch.setattr(opening, "_GRACE_S", 0)
+    with (
+        closing(PortReader(outlet.port, InputOptions(), once=True)),
+        pytest.raises(GaitmonError, match="another program holds"),
+    ):
+        PortReader(outlet.port, InputOptions(), once=True)
+
+
+def test_a_port_without_permission_names_the_group(outlet, monkeypatch):
+    def refuse(_):
+        raise serial.SerialException(errno.EACCES, "Permission denied")
+
+    monkeypatch.setattr(opening, "_GRACE_S", 0)
+    # Root may open anything, and CI runs as root.
+    monkeypatch.setattr(serial.Serial, "open", refuse)
+    with pytest.raises(GaitmonError, match="usermod -aG dialout"):
+        PortReader(outlet.port, InputOptions(), once=True)
+
+
+def test_a_file_or_a_mistyped_address_is_refused_rather_than_waited_for(tmp_path):
+    (tmp_path / "walk.csv").write_text("1,2\n")
+    for name, cause in [
+        (str(tmp_path / "walk.csv"), "not a serial port.*gaitmon analyze"),
+        ("socket://127.0.0.1", "socket://HOST:PORT"),
+        ("pigeon://loft", "check --port"),
+    ]:
+        with pytest.raises(GaitmonError, match=cause):
+            poll_until(PortReader(name, InputOptions()), troubles)
+
+
+def test_a_closed_tcp_port_is_waited_for():
+    with socket.socket() as not_listening:
+        not_listening.bind(("127.0.0.1", 0))
+        url = f"socket://127.0.0.1:{not_listening.getsockname()[1]}"
+        with closing(PortReader(url, InputOptions())) as reader:
+            assert "start the other end" in troubles(poll_until(reader, troubles))[0]
+
+
+def test_readable_text_without_samples_is_not_blamed_on_the_speed(outlet, monkeypatch):
+    monkeypatch.setattr(port, "_FIRST_SAMPLE_S", 0.0)
+    with closing(PortReader(outlet.port, InputOptions(), once=True)) as reader:
+        events = send_until(outlet, b"512:498\r\n", reader, lambda e: "sends" in str(troubles(e)))
+    assert "one line such as 512,498" in troubles(events)[-1]
+
+
+@pytest.mark.parametrize(("name", "cause"), [("", "is empty"), (os.devnull, "not a serial port")])
+def test_what_can_never_be_a_port_is_not_waited_for(name, cause):
+    with (
+        closing(PortReader(name, InputOptions())) as reader,
+        pytest.raises(GaitmonError, match=cause),
+    ):
+        poll_until(reader, troubles)
