@@ -67,8 +67,9 @@ class Monitor:
 
     def finish(self) -> list[Record]:
         """The last records, ending with the summary."""
+        records = self._records(self._tracker.finish())
         self._steady.end_bout()
-        return [*self._use(self._now_s, self._steady.flush()), self.summary()]
+        return [*records, *self._use(self._now_s, self._steady.flush()), self.summary()]
 
     def _records(self, events: Iterable[Event]) -> list[Record]:
         records: list[Record] = []
@@ -78,8 +79,10 @@ class Monitor:
                 records.append(event)
             elif isinstance(event, Cycle):
                 records += (event.stride, *self._on_stride(event))
-            else:
+            elif isinstance(event, Status):
                 records += (event, *self._on_status(event))
+            else:
+                records.append(event)
         return records
 
     def _on_stride(self, cycle: Cycle) -> list[Verdict]:
@@ -157,19 +160,12 @@ class Monitor:
         )
 
     def snapshot(self) -> Snapshot:
-        tracker, sign = self._tracker, self._tracker.calibrator.sign
-        feet = list(zip(FEET, tracker.detectors, strict=True))
         return Snapshot(
             self._now_s,
             self._status.state,
             self._status.detail,
-            loaded={
-                foot: d.loaded if tracker.works(i) else None for i, (foot, d) in enumerate(feet)
-            },
-            load_range={
-                foot: (sign * d.floor, sign * (d.floor + d.range)) if d.range else None
-                for foot, d in feet
-            },
+            loaded={foot: self._tracker.loaded(column) for column, foot in enumerate(FEET)},
+            load_range={foot: self._tracker.load_range(column) for column, foot in enumerate(FEET)},
             steps=self._steps,
             stride=self._stride,
             measures=self._walk_measures(),
@@ -177,4 +173,5 @@ class Monitor:
             strides_needed=WINDOW_STRIDES if self._judge else 0,
             verdicts=self._verdicts(),
             samples_lost=self._stop - self._samples,
+            activity=self._status.activity,
         )

@@ -6,6 +6,8 @@ from typing import Any, ClassVar, Literal
 from gaitmon.samples import Foot
 
 State = Literal["waiting", "walking", "standing", "sensor_fault", "link_lost"]
+Activity = Literal["walking", "running", "freezing", "standing", "unloaded"]
+Condition = Literal["usual", "dual-task", "fast", "cued", "daily"]
 Outcome = Literal["resembles", "not_typical", "unsure", "unfamiliar", "withheld"]
 Measures = dict[str, float | None]
 
@@ -65,11 +67,42 @@ STRIDE_COLUMNS = tuple(f.name for f in fields(Stride))[1:]
 
 @dataclass(frozen=True, slots=True)
 class Status(_Record):
-    """The state has changed. For a sensor fault, `detail` names the fault and its foot."""
+    """The state or the activity has changed. For a sensor fault, `detail` names it and its foot."""
 
     type: ClassVar[str] = "status"
     state: State
     detail: str | None = None
+    activity: Activity | None = None
+    """Running has the state `walking`. Freezing and unloaded have the state `standing`."""
+
+
+@dataclass(frozen=True, slots=True)
+class Bout(_Record):
+    """A stretch of walking without a break, ending at `t`."""
+
+    type: ClassVar[str] = "bout"
+    start_t: float
+    steps: int
+    strides: int
+    cadence_spm: float | None
+
+
+@dataclass(frozen=True, slots=True)
+class Freeze(_Record):
+    """A possible freeze of gait, ending at `t`."""
+
+    type: ClassVar[str] = "freeze"
+    start_t: float
+    duration_s: float
+
+
+@dataclass(frozen=True, slots=True)
+class Cue(_Record):
+    """A beat starts or stops."""
+
+    type: ClassVar[str] = "cue"
+    on: bool
+    tempo_spm: float | None
 
 
 @dataclass(frozen=True, slots=True)
@@ -116,6 +149,12 @@ class Summary(_Record):
     faults: tuple[str, ...] = ()
     """Each distinct sensor fault seen."""
     synthetic: bool = False
+    steps: int = 0
+    bouts: int = 0
+    freezes: int = 0
+    frozen_s: float = 0.0
+    poor_timing: str | None = None
+    """Why variability and the verdict are not given, and the remedy."""
 
 
-Record = Contact | Stride | Status | Verdict | Summary
+Record = Contact | Stride | Status | Bout | Freeze | Cue | Verdict | Summary

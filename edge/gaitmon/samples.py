@@ -1,7 +1,7 @@
 """What ports, files and the store all hand to the monitor: an insole, then blocks of samples."""
 
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 from numpy.typing import NDArray
@@ -69,6 +69,15 @@ class Insole:
             )
 
 
+class Stamps(NamedTuple):
+    """What a foot's time stamps showed, before its samples were put on an even grid."""
+
+    jitter_s: float = 0.0
+    """The standard deviation of the error that is left in a sample's time."""
+    filled_share: float = 0.0
+    """The share of its samples that were missing, and were filled in from their neighbours."""
+
+
 @dataclass(frozen=True, slots=True, eq=False)
 class Block:
     """Consecutive samples. A `start` beyond the previous block's `stop` means lost samples."""
@@ -76,7 +85,11 @@ class Block:
     start: int
     """The index of the first row, counted from the stream's first sample."""
     values: Floats
-    """Finite values, one row a sample and one column a channel."""
+    """One row a sample and one column a channel. Finite, but for NaN in all channels of a foot
+    whose samples are missing while the other foot's go on."""
+    stamps: tuple[Stamps, Stamps] | None = None
+    """Left and right, from `start` until a later block gives others. Sources give them at sample
+    indices that do not depend on how the data was read."""
 
     @property
     def stop(self) -> int:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from gaitmon.records import Measures, State, Stride, Verdict
+from gaitmon.records import Activity, Measures, State, Stride, Verdict
 from gaitmon.samples import Foot
 
 
@@ -28,3 +28,9 @@ class Snapshot:
     verdicts: dict[str, Verdict]
     """Each task's latest verdict, the main task first. Current only while `state` is `walking`."""
     samples_lost: int
+    activity: Activity | None = None
+    poor_timing: str | None = None
+    """Why variability and the verdict are not given, and the remedy."""
+    freezes: int = 0
+    cue_tempo_spm: float | None = None
+    """The tempo of the beat, while there is one."""

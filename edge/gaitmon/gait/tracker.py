@@ -15,10 +15,10 @@ from gaitmon.gait.cycles import Cycle
 from gaitmon.gait.health import Health
 from gaitmon.gait.ring import MAX_APPEND_SAMPLES, Ring
 from gaitmon.gait.strides import MAX_STRIDE_S, FootClock, FootStride, stride_record
-from gaitmon.records import Contact, State, Status
+from gaitmon.records import Contact, Freeze, State, Status
 from gaitmon.samples import FEET, Block, Floats, Insole
 
-Event = Contact | Status | Cycle
+Event = Contact | Status | Freeze | Cycle
 
 # One lost frame. No stance or swing fits in it, and a contact within it moves by less than this.
 _MAX_BRIDGED_S = 0.04
@@ -53,6 +53,19 @@ class GaitTracker:
     def works(self, column: int) -> bool:
         """Whether this foot is there and free of faults."""
         return column in self._columns and self._health.works(column)
+
+    def loaded(self, column: int) -> bool | None:
+        """Whether this foot is on the ground. None if it is absent, faulty or not yet known."""
+        return self.detectors[column].loaded if self.works(column) else None
+
+    def load_range(self, column: int) -> tuple[float, float] | None:
+        """The sum of this foot's channels when unloaded, and when fully loaded."""
+        foot, sign = self.detectors[column], self.calibrator.sign
+        return (sign * foot.floor, sign * (foot.floor + foot.range)) if foot.range else None
+
+    def finish(self) -> list[Event]:
+        """What the end of the samples settles."""
+        return []
 
     def feed(self, block: Block) -> list[Event]:
         self._events = []
