@@ -7,8 +7,8 @@ from dataclasses import replace
 import pytest
 from rich.console import Console
 
-from gaitmon.views.moment import screen_of
 from gaitmon.views.terminal.sink import TerminalSink
+from gaitmon.views.updates import screen_of
 from live_parts import wait_until
 from running import SIMULATOR, Running, tool
 from view_scenes import changed, scenes, walking, with_full_disk

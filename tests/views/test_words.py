@@ -4,8 +4,8 @@ import pytest
 
 from gaitmon.records import Summary
 from gaitmon.views import words
-from gaitmon.views.comparison import compare, controls_words
-from gaitmon.views.moment import screen_of
+from gaitmon.views.measure_table import controls_words, measure_rows
+from gaitmon.views.updates import screen_of
 from view_scenes import CONTROLS, DISEASES, PARKINSONS, changed, scenes, walking
 
 
@@ -73,12 +73,12 @@ def test_a_walk_without_a_verdict_says_why(fields, why):
 
 @pytest.mark.parametrize(("value", "place"), [(1.204, "within"), (1.21, "above"), (0.9, "below")])
 def test_a_measure_is_judged_as_it_is_printed(value, place):
-    (row,) = compare({"stride_s": value}, CONTROLS)
+    (row,) = measure_rows({"stride_s": value}, CONTROLS)
     assert (row.place, row.usual_words) == (place, "1.00–1.20")
 
 
 def test_walking_more_evenly_than_the_controls_is_stated_but_not_flagged():
-    rows = compare({"cadence_spm": 80, "symmetry_index_pct": 0.1}, CONTROLS)
+    rows = measure_rows({"cadence_spm": 80, "symmetry_index_pct": 0.1}, CONTROLS)
     assert [(row.place, row.flag) for row in rows] == [("below", "below"), ("below", "")]
 
 

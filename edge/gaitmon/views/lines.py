@@ -9,8 +9,8 @@ from gaitmon.classify.manifest import Reference
 from gaitmon.live.sink import Sink, Update
 from gaitmon.records import Record, Status, Stride, Summary, Verdict
 from gaitmon.views import words
-from gaitmon.views.comparison import UNKNOWN, compare, controls_words
-from gaitmon.views.moment import reference_of
+from gaitmon.views.measure_table import UNKNOWN, controls_words, measure_rows
+from gaitmon.views.updates import reference_of
 
 
 class LineWriter:
@@ -90,7 +90,7 @@ def _summary_lines(summary: Summary, reference: Reference | None) -> list[str]:
     screen = words.summary_screen(summary)
     lines = [f"Summary: {tally_words(summary)}"]
     lines += [f"Sensor fault: {fault}" for fault in summary.faults]
-    rows = [row for row in compare(summary.measures, reference) if row.value is not None]
+    rows = [row for row in measure_rows(summary.measures, reference) if row.value is not None]
     if rows:
         heading = f"{'Steady walking':<26}{'':>8} {'':<10}{'left':>7}{'right':>7}"
         lines += ["", heading + ("  controls" if reference else "")]

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from gaitmon.live.sink import Update
 from gaitmon.views import words
-from gaitmon.views.comparison import Place, compare
-from gaitmon.views.moment import reference_of, screen_of
+from gaitmon.views.measure_table import Place, measure_rows
+from gaitmon.views.updates import reference_of, screen_of
 
 # Each measure's caption, in full and for a one-bit panel.
 _CAPTIONS = {
@@ -59,7 +59,9 @@ def face_of(update: Update, *, patient: bool) -> Face:
             *_CAPTIONS[row.key],
             row.flag,
         )
-        for row in compare(measures, None if patient else reference_of(update), tuple(_CAPTIONS))
+        for row in measure_rows(
+            measures, None if patient else reference_of(update), tuple(_CAPTIONS)
+        )
     ]
     if patient:
         figures = [Figure(str(snapshot.steps), "steps", "steps"), figures[0]]

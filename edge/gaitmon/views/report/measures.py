@@ -2,7 +2,7 @@
 
 from xml.etree.ElementTree import Element
 
-from gaitmon.views.comparison import Row, compare, controls_words
+from gaitmon.views.measure_table import Row, controls_words, measure_rows
 from gaitmon.views.report.markup import entry, facts, section, tag
 from gaitmon.views.report.study import Study
 
@@ -21,7 +21,7 @@ FEET_KEY = (("b.left", "left", "●"), ("b.right", "right", "□"))
 
 
 def measures_section(study: Study) -> Element:
-    rows, title = compare(study.summary.measures, study.reference), "Steady walking"
+    rows, title = measure_rows(study.summary.measures, study.reference), "Steady walking"
     if all(row.value is None for row in rows):
         return section(title, tag("p.faint", "There was no steady walking to measure."))
     head = tag(

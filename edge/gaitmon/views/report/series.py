@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gaitmon.samples import FEET
-from gaitmon.views.comparison import Row, compare
+from gaitmon.views.measure_table import Row, measure_rows
 from gaitmon.views.report.chart import PAGE_WIDTH, Chart, round_ticks, time_ticks
 from gaitmon.views.report.markup import entry, section, tag
 from gaitmon.views.report.measures import FEET_KEY
@@ -23,7 +23,7 @@ def series_section(study: Study) -> Element | None:
     if not len(study.strides):
         return None
     steady = np.isin(study.strides[:, 0], study.steady.times_s)
-    rows = compare(study.summary.measures, study.reference, ("stride_s", "swing_pct"))
+    rows = measure_rows(study.summary.measures, study.reference, ("stride_s", "swing_pct"))
     key = [entry(*foot) for foot in FEET_KEY]
     if len(study.strides) > MOST_STRIDES:
         key.append(tag("span", "median and 5th to 95th percentile of neighbouring steady strides"))

@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element
 from gaitmon.gait.glossary import DISTINCT_TIMING
 from gaitmon.records import Measures, Summary
 from gaitmon.store.history import StoredWalk
-from gaitmon.views.comparison import Row, compare
+from gaitmon.views.measure_table import Row, measure_rows
 from gaitmon.views.report.chart import PAGE_WIDTH, Chart, round_ticks
 from gaitmon.views.report.markup import entry, section, tag
 from gaitmon.views.report.study import Study
@@ -52,7 +52,7 @@ def trend_section(study: Study) -> Element | None:
     shown = usable[1 - MOST_WALKS :]
     visits = [_Visit(_date(walk), walk.measures, _steady_strides(walk)) for walk in shown]
     visits.append(_Visit("this walk", study.summary.measures, study.summary.steady_strides))
-    rows = compare(study.summary.measures, study.reference, DISTINCT_TIMING)
+    rows = measure_rows(study.summary.measures, study.reference, DISTINCT_TIMING)
     figures = (_figure(study, row, visits) for row in rows if row.value is not None)
     note = (
         f"{len(visits)} walks in order: the first is walk {shown[0].id}, and the last before this "

@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element
 from gaitmon.classify.manifest import Task
 from gaitmon.gait.glossary import label_words
 from gaitmon.views import words
-from gaitmon.views.comparison import compare
+from gaitmon.views.measure_table import measure_rows
 from gaitmon.views.report.markup import section, tag
 from gaitmon.views.report.study import Study
 
@@ -53,7 +53,7 @@ def _limits(study: Study) -> Iterator[str]:
         f"{words.DISCLAIMER} Age, pain, injury, footwear and medication also change how a person "
         "walks, and the model knows of none of them."
     )
-    rows = compare(study.summary.measures, study.reference)
+    rows = measure_rows(study.summary.measures, study.reference)
     unremarkable = study.reference and not any(row.flag for row in rows)
     if unremarkable and words.verdict_screen(verdict).tone == "atypical":
         yield "No overall measure stands out from the controls: the verdict rests on their pattern."

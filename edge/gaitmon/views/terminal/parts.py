@@ -11,8 +11,9 @@ from gaitmon.live.sink import Update
 from gaitmon.samples import FEET
 from gaitmon.snapshot import Snapshot
 from gaitmon.views import words
-from gaitmon.views.comparison import BAND, Row
-from gaitmon.views.moment import Trace, tally_of
+from gaitmon.views.measure_table import BAND, Row
+from gaitmon.views.trace import Trace
+from gaitmon.views.updates import tally_of
 from gaitmon.views.words import Screen, printable
 
 COLUMN_S = 1 / 15

@@ -7,11 +7,12 @@ from gaitmon.classify.manifest import Reference
 from gaitmon.live.sink import Sink, Update
 from gaitmon.records import Summary
 from gaitmon.views import words
-from gaitmon.views.comparison import AT_A_GLANCE, compare, controls_words
 from gaitmon.views.lines import stride_words, tally_words
-from gaitmon.views.moment import Trace, reference_of, screen_of
+from gaitmon.views.measure_table import AT_A_GLANCE, controls_words, measure_rows
 from gaitmon.views.terminal import parts
 from gaitmon.views.terminal.painter import Painter
+from gaitmon.views.trace import Trace
+from gaitmon.views.updates import reference_of, screen_of
 from gaitmon.views.words import printable
 
 _WIDEST = 100
@@ -62,13 +63,15 @@ class TerminalSink(Sink):
         below = [Text.assemble((f"Ctrl-C ends. {words.DISCLAIMER.partition('. ')[0]}.", "dim"))]
         if self._page_url:
             below.insert(0, Text.assemble(("Live page: ", "dim"), (self._page_url, "underline")))
-        rows = tuple(compare(snapshot.measures, reference_of(update), AT_A_GLANCE))
+        rows = tuple(measure_rows(snapshot.measures, reference_of(update), AT_A_GLANCE))
         room = max(height - len(above) - len(below), 0)
         return above + [*parts.table(rows, width), Text()][:room] + below
 
     def _summary(self, summary: Summary, reference: Reference | None) -> list[Text]:
         screen, width = words.summary_screen(summary), self._console.width
-        rows = tuple(row for row in compare(summary.measures, reference) if row.value is not None)
+        rows = tuple(
+            row for row in measure_rows(summary.measures, reference) if row.value is not None
+        )
         lines = [Text.assemble(("Summary  ", "bold"), tally_words(summary))]
         lines += [Text(f"Sensor fault: {printable(fault)}", "red") for fault in summary.faults]
         said = parts.verdict(screen)

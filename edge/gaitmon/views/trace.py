@@ -1,0 +1,49 @@
+"""The last seconds of force, for the live views' graphs."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gaitmon.live.sink import Update
+from gaitmon.samples import FEET, Block, Insole
+
+# A little more than the widest view shows, and as many points as a screen can tell apart.
+TRACE_S = 8
+_TRACE_HZ = 60
+
+
+class Trace:
+    """The latest samples of the present walk, thinned out."""
+
+    def __init__(self) -> None:
+        self.walk_number = 0
+        """0 between walks."""
+        self.rows: NDArray[np.float64] = np.empty((0, 3))
+        """Time, left total, right total (NaN for an absent foot), and for VGRF each sensor.
+
+        Replaced and never changed, so that another thread may hold on to it.
+        """
+
+    def follow(self, update: Update) -> None:
+        number = update.walk.number if update.walk else 0
+        if number != self.walk_number:
+            self.walk_number, self.rows = number, np.empty((0, 3))
+        if update.walk and update.blocks:
+            rows = _rows(update.walk.insole, update.blocks)
+            rows = np.concatenate((self.rows, rows)) if len(self.rows) else rows
+            self.rows = rows[rows[:, 0] > rows[-1, 0] - TRACE_S] if len(rows) else rows
+
+
+def _rows(insole: Insole, blocks: Sequence[Block]) -> NDArray[np.float64]:
+    indices = np.concatenate([np.arange(block.start, block.stop) for block in blocks])
+    kept = indices % max(1, int(insole.rate_hz // _TRACE_HZ)) == 0
+    values = np.concatenate([block.values for block in blocks])[kept]
+    totals = [
+        values[:, [under == foot for under in insole.feet]].sum(axis=1)
+        if foot in insole.feet
+        else np.full(len(values), np.nan)
+        for foot in FEET
+    ]
+    sensors = [values] if insole.kind == "vgrf" else []
+    return np.column_stack([indices[kept] / insole.rate_hz, *totals, *sensors])
