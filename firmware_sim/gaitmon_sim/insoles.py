@@ -1,0 +1,230 @@
+"""Virtual insoles: a recorded walk, remade as other hardware would have read it.
+
+The signal takes the path that it takes in a real insole:
+
+1. Pads of force-sensing resistor cover parts of the sole.
+2. Each foot's board samples them at its own rate and on its own clock.
+3. A pad conducts nothing under its threshold, creeps up under a lasting load, and unloads slowly.
+4. A divider saturates as F / (F + knee), or a switch closes.
+5. A converter adds noise and rounds to its bits.
+
+These are models of hardware, with ranges chosen to be wide. None was fitted to a real insole.
+"""
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gaitmon.errors import GaitmonError
+from gaitmon.samples import FEET, Block, Foot, Insole
+
+Signal = NDArray[np.float64]
+Pads = tuple[tuple[int, ...], ...]
+
+_BODY_WEIGHT_N = 800.0
+# Work is done in pieces of this length, so that the result does not depend on the blocks given.
+# The first must hold whole strides, since it shows the range of a source that is not in newtons.
+_PIECE_S = 10.0
+_CREEP_S = 0.4
+# An exponential has fallen to under 1% after five time constants.
+_DECAY_SPANS = 5
+# An unloaded divider reads a little above the rail, which leaves room for noise.
+_FLOOR_SHARE = 0.03
+
+
+@dataclass(frozen=True, slots=True)
+class VirtualInsole:
+    pads: Pads = ((0,), (6,))
+    """For each pad, the sensors of `VGRF_POSITIONS` that it covers. A source that has only each
+    foot's load, as gaitndd has, is read as one pad."""
+    parallel: bool = True
+    """Whether a foot's pads are wired into one channel, or have a channel each."""
+    threshold_n: float = 5.0
+    knee_n: float = 150.0
+    """The force that reads as half of full scale."""
+    switch: bool = False
+    """Whether each channel is only off or on, at the threshold."""
+    unloading_s: float = 0.0
+    creep_share: float = 0.0
+    right_gain: float = 1.0
+    """How much more sensitive the right foot's pads are than the left's."""
+    noise_share: float = 0.002
+    """The noise's standard deviation, as a share of full scale."""
+    bits: int = 10
+    rate_hz: float = 100.0
+    right_late_s: float = 0.0
+    """How much later the right foot's samples are than the left's. It may be negative."""
+    seed: int = 0
+
+    def remake(self, source: Insole, blocks: Iterable[Block]) -> tuple[Insole, Iterator[Block]]:
+        """The same walk through this insole. Time starts where it did, and gaps stay gaps."""
+        pad_feet, pad_weights = self._pads_of(source)
+        feet = tuple(dict.fromkeys(pad_feet)) if self.parallel else pad_feet
+        insole = Insole("fsr", self.rate_hz, feet, synthetic=source.synthetic)
+        return insole, self._read(source, pad_feet, _forces(source, pad_weights, blocks))
+
+    def _pads_of(self, source: Insole) -> tuple[tuple[Foot, ...], Signal]:
+        """Each pad's foot, and the source's channels that it sums."""
+        feet: list[Foot] = []
+        weights = []
+        for foot in FEET:
+            if len(channels := np.flatnonzero([f == foot for f in source.feet])):
+                for pad in self.pads if source.kind == "vgrf" else (range(len(channels)),):
+                    feet.append(foot)
+                    weights.append(np.isin(range(len(source.feet)), channels[list(pad)]))
+        return tuple(feet), np.array(weights, np.float64).T
+
+    def _read(
+        self, source: Insole, feet: tuple[Foot, ...], pieces: Iterator[tuple[int, Signal]]
+    ) -> Iterator[Block]:
+        rng = np.random.default_rng(self.seed)
+        right = np.array(feet) == "right"
+        late_s = np.maximum(np.where(right, self.right_late_s, -self.right_late_s), 0)
+        memory_s = late_s.max() + _DECAY_SPANS * (_CREEP_S + self.unloading_s)
+        memory_samples = math.ceil(memory_s * source.rate_hz) + 1
+        step = source.rate_hz / self.rate_hz
+        past, stop, next_index = np.empty((0, len(feet))), -1, 0
+        for start, piece in pieces:
+            if start != stop:
+                past, next_index = piece[:0], math.ceil(start / step)
+            force_n, stop = np.vstack((past, piece)), start + len(piece)
+            past, first = force_n[-memory_samples:], stop - len(force_n)
+            indices = np.arange(math.ceil(first / step), math.floor((stop - 1) / step) + 1)
+            if not len(indices) or indices[-1] < next_index:
+                continue
+            sampled_n = np.column_stack(
+                [
+                    np.interp(indices * step - late * source.rate_hz, range(first, stop), column)
+                    for late, column in zip(late_s, force_n.T, strict=True)
+                ]
+            )
+            levels = self._levels(sampled_n * np.where(right, self.right_gain, 1), feet)
+            yield Block(next_index, self._counts(levels[indices >= next_index], rng))
+            next_index = int(indices[-1]) + 1
+
+    def _levels(self, force_n: Signal, feet: tuple[Foot, ...]) -> Signal:
+        """Each channel's voltage, from 0 to 1."""
+        felt_n = np.nan_to_num(np.maximum(force_n - self.threshold_n, 0))
+        if self.creep_share:
+            felt_n *= 1 + self.creep_share * _lagging(np.sign(felt_n), _CREEP_S * self.rate_hz)
+        if self.unloading_s:
+            felt_n = np.maximum(felt_n, _lagging(felt_n, self.unloading_s * self.rate_hz))
+        felt_n[np.isnan(force_n)] = np.nan
+        if self.parallel:
+            firsts = [feet.index(foot) for foot in dict.fromkeys(feet)]
+            felt_n = np.add.reduceat(felt_n, firsts, axis=1)
+        levels: Signal = np.sign(felt_n) if self.switch else felt_n / (felt_n + self.knee_n)
+        return levels
+
+    def _counts(self, levels: Signal, rng: np.random.Generator) -> NDArray[np.float32]:
+        if not self.switch:
+            noise = self.noise_share * rng.standard_normal(levels.shape)
+            levels = (_FLOOR_SHARE + (1 - _FLOOR_SHARE) * levels + noise).clip(0, 1)
+        return np.round(levels * (2**self.bits - 1)).astype(np.float32)
+
+
+INSOLES = {
+    # The reference insole of docs/insole.md: two pads in parallel, on an Arduino's converter.
+    "heel-ball": VirtualInsole(rate_hz=300),
+    # A channel a pad, and pads that need a firm press, so the load dips deeply in mid-stance.
+    "four-channel": VirtualInsole(parallel=False, threshold_n=25, knee_n=300, bits=12),
+    "full-sole": VirtualInsole(pads=(tuple(range(8)),), threshold_n=20, knee_n=600),
+    "switches": VirtualInsole(
+        pads=((0, 1, 2), (5, 6)), parallel=False, threshold_n=40, switch=True, bits=1
+    ),
+    "worn": VirtualInsole(
+        threshold_n=12, unloading_s=0.03, creep_share=0.2, right_gain=0.5, noise_share=0.008
+    ),
+    "two-boards": VirtualInsole(pads=((0, 1), (5, 6)), bits=8, rate_hz=50, right_late_s=0.03),
+}
+
+_HEELS = ((0,), (0,), (0, 1), (0, 2), (1, 2), (0, 1, 2))
+_BALLS = ((5,), (6,), (6,), (5, 6), (4, 6), (3, 5))
+_OTHERS: tuple[Pads, ...] = ((), (), (), ((7,),), ((3,), (7,)), ((3, 4),), ((3, 4), (7,)))
+_SWITCH_SHARE = 0.12
+
+
+def named_insole(name: str) -> VirtualInsole:
+    """One of `INSOLES`, or a member of the random family by its number."""
+    if name in INSOLES:
+        return INSOLES[name]
+    if name.isascii() and name.isdigit() and len(name) < 10:
+        return random_insole(int(name))
+    raise GaitmonError(
+        f"there is no virtual insole {name!r}; use {', '.join(INSOLES)}, "
+        "or a number for a random one"
+    )
+
+
+def random_insole(seed: int) -> VirtualInsole:
+    """A member of the family. The same seed always gives the same hardware."""
+    rng = np.random.default_rng(seed)
+
+    def log_uniform(low: float, high: float) -> float:
+        return math.exp(rng.uniform(math.log(low), math.log(high)))
+
+    heel, ball = _HEELS[rng.integers(len(_HEELS))], _BALLS[rng.integers(len(_BALLS))]
+    switch = bool(rng.random() < _SWITCH_SHARE)
+    return VirtualInsole(
+        pads=(heel, ball, *_OTHERS[rng.integers(len(_OTHERS))]),
+        parallel=bool(rng.random() < 0.5),
+        # A switch that closed at a few newtons would close inside a laced shoe.
+        threshold_n=rng.uniform(20, 45) if switch else log_uniform(2, 35),
+        knee_n=log_uniform(50, 1500),
+        switch=switch,
+        unloading_s=0 if switch or rng.random() < 0.4 else rng.uniform(0.005, 0.04),
+        creep_share=rng.uniform(0, 0.25),
+        right_gain=log_uniform(0.55, 1.8),
+        noise_share=log_uniform(0.0005, 0.008),
+        bits=1 if switch else int(rng.choice((8, 10, 10, 12))),
+        rate_hz=float(rng.choice((50, 60, 80, 100, 100, 100, 200))),
+        right_late_s=0 if rng.random() < 0.3 else rng.uniform(-0.04, 0.04),
+        seed=seed,
+    )
+
+
+def _forces(
+    source: Insole, pad_weights: Signal, blocks: Iterable[Block]
+) -> Iterator[tuple[int, Signal]]:
+    """Each pad's force in newtons. Other units are scaled so that a step peaks at body weight."""
+    sign = -1 if source.polarity == "inverted" and source.kind == "fsr" else 1
+    low, gain = np.full((2, pad_weights.shape[1]), np.nan)
+    for start, values in _pieces(blocks, round(_PIECE_S * source.rate_hz)):
+        loads = sign * np.nan_to_num(values) @ pad_weights
+        loads[np.isnan(values) @ pad_weights > 0] = np.nan
+        if source.kind == "fsr":
+            for pad in np.flatnonzero(np.isnan(gain)):
+                if len(seen := loads[np.isfinite(loads[:, pad]), pad]):
+                    low[pad], high = np.percentile(seen, (10, 98))
+                    gain[pad] = _BODY_WEIGHT_N / (high - low[pad]) if high > low[pad] else np.nan
+            loads = (loads - low) * np.nan_to_num(gain)
+        yield start, loads
+
+
+def _pieces(blocks: Iterable[Block], length: int) -> Iterator[tuple[int, Signal]]:
+    """The same samples, cut at gaps and then every `length`."""
+    held: list[NDArray[np.float32]] = []
+    start = stop = 0
+    for block in blocks:
+        if block.start != stop:
+            if stop > start:
+                yield start, np.vstack(held, dtype=np.float64)
+            held, start = [], block.start
+        held.append(block.values)
+        stop = block.stop
+        while stop - start >= length:
+            values = held[0] if len(held) == 1 else np.vstack(held)
+            yield start, values[:length].astype(np.float64)
+            held, start = [values[length:]], start + length
+    if stop > start:
+        yield start, np.vstack(held, dtype=np.float64)
+
+
+def _lagging(signal: Signal, constant_samples: float) -> Signal:
+    """Each column through a first-order low-pass filter."""
+    kernel = np.exp(-np.arange(math.ceil(_DECAY_SPANS * constant_samples)) / constant_samples)
+    kernel /= kernel.sum()
+    return np.column_stack([np.convolve(column, kernel)[: len(column)] for column in signal.T])

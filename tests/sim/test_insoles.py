@@ -1,0 +1,75 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from gaitmon.errors import GaitmonError
+from gaitmon.samples import Block
+from gaitmon_sim.insoles import INSOLES, VirtualInsole, named_insole, random_insole
+from gaitmon_sim.walker import Walker
+
+PLAIN = VirtualInsole(pads=(tuple(range(8)),), threshold_n=30, noise_share=0)
+
+
+def remade(virtual, walk, cuts=()):
+    starts = [0, *cuts]
+    blocks = map(Block, starts, np.split(walk.values, cuts))
+    insole, out = virtual.remake(walk.insole, blocks)
+    out = list(out)
+    assert [block.start for block in out] == [0] + [block.stop for block in out[:-1]]
+    return insole, np.vstack([block.values for block in out])
+
+
+def edges_s(values, rate_hz, direction):
+    return np.flatnonzero(np.diff((values > 100).astype(int)) == direction) / rate_hz
+
+
+@pytest.fixture(scope="module")
+def walk():
+    return Walker(kind="vgrf").walk(25)
+
+
+@pytest.mark.parametrize("kind", ["fsr", "vgrf"])
+@pytest.mark.parametrize("name", [*INSOLES, "1", "2", "3"])
+def test_a_remake_keeps_its_length_however_the_walk_is_cut(name, kind):
+    walk = Walker(kind=kind).walk(25)
+    insole, whole = remade(named_insole(name), walk)
+    _, cut = remade(named_insole(name), walk, list(range(7, len(walk.values), 173)))
+    assert np.array_equal(whole, cut)
+    assert whole.shape[1] == len(insole.feet)
+    assert len(whole) / insole.rate_hz == pytest.approx(25, abs=0.02)
+    assert np.ptp(whole, axis=0).all()
+
+
+def test_a_clock_offset_delays_one_foot(walk):
+    _, plain = remade(PLAIN, walk)
+    _, late = remade(replace(PLAIN, right_late_s=0.03), walk)
+    assert np.array_equal(late[:, 0], plain[:, 0])
+    assert np.allclose(late[3:, 1], plain[:-3, 1], atol=1)
+
+
+def test_slow_unloading_delays_toe_offs_and_not_heel_strikes(walk):
+    _, plain = remade(PLAIN, walk)
+    _, slow = remade(replace(PLAIN, unloading_s=0.03), walk)
+    assert np.array_equal(edges_s(slow[:, 0], 100, 1), edges_s(plain[:, 0], 100, 1))
+    assert (edges_s(slow[:, 0], 100, -1)[:15] - edges_s(plain[:, 0], 100, -1)[:15] > 0.03).all()
+
+
+def test_switches_are_off_or_on(walk):
+    assert set(remade(INSOLES["switches"], walk)[1].flat) == {0, 1}
+
+
+def test_gaps_and_a_missing_foot_stay_where_they_were(walk):
+    values = walk.values.copy()
+    values[200:300, 8:] = np.nan
+    blocks = [Block(0, values[:500]), Block(700, values[700:900])]
+    first, second = replace(PLAIN, rate_hz=50).remake(walk.insole, blocks)[1]
+    assert (first.start, first.stop, second.start, second.stop) == (0, 250, 350, 450)
+    assert np.flatnonzero(np.isnan(first.values[:, 1])).tolist() == list(range(100, 150))
+    assert np.isfinite(first.values[:, 0]).all()
+
+
+def test_the_family_is_seeded_and_an_unknown_name_lists_the_known():
+    assert random_insole(5) == named_insole("5") != random_insole(6)
+    with pytest.raises(GaitmonError, match="heel-ball"):
+        named_insole("heelball")
