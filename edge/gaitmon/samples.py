@@ -14,8 +14,8 @@ Polarity = Literal["auto", "normal", "inverted"]
 Floats = NDArray[np.float32]
 
 FEET: tuple[Foot, Foot] = ("left", "right")
-MIN_RATE_HZ = 50
-MAX_RATE_HZ = 1000
+MIN_RATE_HZ = 20
+MAX_RATE_HZ = 2000
 MAX_CHANNELS = 64
 # A clock that is 2% off still counts as the rate it was meant to have.
 _RATE_TOLERANCE = 0.02

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from gaitmon.errors import GaitmonError
-from gaitmon.samples import FEET, Insole, Polarity
+from gaitmon.samples import FEET, Foot, Insole, Polarity
 
 ROLES = ("left", "right", "time", "count", "skip")
 
@@ -17,6 +17,8 @@ class InputOptions:
     """A role for each column in order, or `NAME=ROLE` for those that are to be used."""
     polarity: Polarity = "auto"
     baud: int = 115200
+    foot: Foot | None = None
+    """The source is one foot's board or file, as after --left: all its sensors are that foot's."""
 
     def __post_init__(self) -> None:
         if self.rate_hz is not None:

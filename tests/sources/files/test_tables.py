@@ -241,7 +241,7 @@ def test_a_gaitpdb_walk_is_vgrf_as_numpy_reads_it(data_dir):
         ("", "no rows of numbers"),
         ("time,left,right\n", "no rows of numbers"),
         (table("left,right", "{l},{r}"), "no time column; give the sample rate with --rate"),
-        (table("time (s),left,right", "{n},{l},{r}"), "1 Hz; record at 50 to 1000"),
+        (table("time (s),left,right", "{n},{l},{r}"), "1 Hz; record at 20 to 2000"),
         (table(form="-{s},{l},{r}"), "does not rise"),
         (table("time,a,b,c", "{s},{l},{r},{l}"), "3 sensor columns.*--columns"),
         (table("time;left;right", "{s};{l} N;{r} N"), "line 2 .* the unit in the header"),

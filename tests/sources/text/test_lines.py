@@ -213,7 +213,7 @@ def test_a_board_may_be_flashed_from_text_to_frames():
     ("form", "rate_hz", "cause"),
     [
         ("{l},{r},{l}\n", 100, "3 sensor columns.*--columns"),
-        ("{l},{r}\n", 10, "10 Hz; record at 50 to 1000"),
+        ("{l},{r}\n", 10, "10 Hz; record at 20 to 2000"),
         ("{l}," * 65 + "{r}\n", 100, "66 channels"),
     ],
 )

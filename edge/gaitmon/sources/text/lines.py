@@ -92,7 +92,12 @@ class LineDecoder:
             self._forget_early()
         return events
 
-    def close_link(self) -> list[Insole | Run]:
+    @property
+    def pending(self) -> str | None:
+        """What is awaited, while lines of samples arrive and are held back."""
+        return None
+
+    def close_link(self, *, final: bool = True) -> list[Insole | Run]:
         """Give up what is held. Whatever comes next begins anywhere in a line."""
         self._rest = b""
         events = self._learn(self._early[-1].arrived_s, final=True) if self._early else []

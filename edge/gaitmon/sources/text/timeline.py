@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gaitmon.samples import Floats
+from gaitmon.samples import Floats, Stamps
 from gaitmon.sources.text.columns import Layout, Rows
 from gaitmon.sources.text.pace import Pace
 
@@ -29,6 +29,10 @@ class Run(NamedTuple):
     lost: int | None
     """The samples missing before these. None where the source's clock has restarted."""
     values: Floats
+    stamps: tuple[Stamps, Stamps] | None = None
+    """As `Block.stamps`."""
+    time_s: float | None = None
+    """The source's own clock at the first sample, if it has one. It wraps and restarts."""
 
 
 class Timeline:
