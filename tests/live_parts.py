@@ -5,6 +5,7 @@ import time
 
 from gaitmon.live.controls import Controls
 from gaitmon.live.loop import LiveLoop
+from gaitmon.live.plan import Plan
 from gaitmon.live.sink import Sink
 from gaitmon.samples import Block
 
@@ -48,8 +49,9 @@ def blocks_of(values, start=0, size=60):
         yield Block(start + row, values[row : row + size])
 
 
-def run_loop(events, sinks, controls=None, model=None, wearer=None):
-    LiveLoop(Script(events), lambda _: model, sinks, controls or Controls(), wearer).run()
+def run_loop(events, sinks, controls=None, model=None, wearer=None, **options):
+    controls, plan = controls or Controls(), Plan(wearer=wearer)
+    LiveLoop(Script(events), lambda _: model, sinks, controls, plan, **options).run()
 
 
 def idle_until(condition):

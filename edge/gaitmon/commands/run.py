@@ -17,6 +17,7 @@ from gaitmon.errors import GaitmonError
 from gaitmon.live.controls import Controls
 from gaitmon.live.loop import LiveLoop
 from gaitmon.live.messages import messages_in_background
+from gaitmon.live.plan import Plan
 from gaitmon.live.saving import StoreSink
 from gaitmon.live.sink import Sink
 from gaitmon.sources.options import InputOptions
@@ -55,7 +56,7 @@ def monitor_port(
     port: str, options: InputOptions, args: argparse.Namespace, *, once: bool, source: str
 ) -> None:
     """`args` holds the monitoring options. `source` is what the history calls the port."""
-    controls = Controls()
+    controls = Controls(patient=args.patient)
     with _stopped_by_signals(controls), messages_in_background():
         # The insole's kind is not known yet. But a wrong flag should fail now, and the runtime's
         # slow import should not keep samples waiting.
@@ -63,9 +64,9 @@ def monitor_port(
         model_for = partial(load_model, args.model, runtime=args.runtime)
         with closing(PortReader(port, options, once=once)) as reader:
             sinks = _open_sinks(args, controls, source)
-            loop = LiveLoop(reader, model_for, sinks, controls, args.wearer)
+            loop = LiveLoop(reader, model_for, sinks, controls, Plan(wearer=args.wearer))
             loop.run()
-    if not (loop.walks or controls.stopping):
+    if not (loop.has_had_samples or controls.stopping):
         raise GaitmonError(
             f"{port} closed without sending a sample; check the insole with `gaitmon doctor`"
         )

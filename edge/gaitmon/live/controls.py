@@ -2,37 +2,83 @@
 
 from collections import deque
 from collections.abc import Iterator
-from typing import Literal, NamedTuple
+from dataclasses import dataclass
 
+from gaitmon.live.plan import Plan
+from gaitmon.live.sink import Today
 from gaitmon.store.wearer import clean_wearer
 
 
-class Request(NamedTuple):
-    action: Literal["start", "end", "name"]
-    wearer: str | None = None
+@dataclass(frozen=True)
+class Choose:
+    plan: Plan
+
+
+@dataclass(frozen=True)
+class Start:
+    plan: Plan
+
+
+@dataclass(frozen=True)
+class End:
+    discard: bool
+
+
+@dataclass(frozen=True)
+class Name:
+    wearer: str | None
+
+
+@dataclass(frozen=True)
+class Stored:
+    number: int
+    stored_id: int | None
+
+
+@dataclass(frozen=True)
+class Metronome:
+    on: bool
+
+
+Request = Choose | Start | End | Name | Stored | Metronome
 
 
 class Controls:
-    """Each call returns at once, and the loop obeys it after its next read of the port.
+    """Each call returns at once, and the loop obeys it after its next read of the port."""
 
-    A name that cannot be stored raises GaitmonError in the caller. A blank name is no name.
-    """
-
-    def __init__(self) -> None:
+    def __init__(self, *, patient: bool = False) -> None:
         self._requests: deque[Request] = deque()
         self.stopping = False
+        self.patient = patient
+        self.today: tuple[str | None, Today] | None = None
+        """A wearer and their totals, as whoever reads the history last worked them out."""
 
-    def start_walk(self, wearer: str | None) -> None:
+    def choose(self, plan: Plan) -> None:
+        """Set up the next walk, for every view to show. A walk in progress is left alone."""
+        self._requests.append(Choose(plan))
+
+    def start_walk(self, plan: Plan) -> None:
         """End the walk, if there is one, and start afresh."""
-        self._requests.append(Request("start", clean_wearer(wearer)))
+        self._requests.append(Start(plan))
 
-    def end_walk(self) -> None:
-        """Close the walk. Nothing is analysed or stored until the next `start_walk`."""
-        self._requests.append(Request("end"))
+    def end_walk(self, *, discard: bool = False) -> None:
+        """Close the walk. Nothing is stored or published until the next `start_walk`."""
+        self._requests.append(End(discard))
 
     def name_wearer(self, wearer: str | None) -> None:
-        """Name the wearer of a walk that has none. If it has another, start afresh."""
-        self._requests.append(Request("name", clean_wearer(wearer)))
+        """Name the wearer of a walk that has none. If it has another, start afresh.
+
+        A name that cannot be stored raises GaitmonError. A blank name is no name.
+        """
+        self._requests.append(Name(clean_wearer(wearer)))
+
+    def walk_stored(self, number: int, stored_id: int | None) -> None:
+        """The walk with this number in the run is in the history under this id, or was not kept."""
+        self._requests.append(Stored(number, stored_id))
+
+    def switch_beat(self, on: bool) -> None:
+        """Start the metronome, or stop whichever beat is sounding."""
+        self._requests.append(Metronome(on))
 
     def stop(self) -> None:
         """Close the walk and leave the loop."""

@@ -2,14 +2,14 @@
 
 import time
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from gaitmon.live.controls import Controls
 from gaitmon.live.messages import abandon_stream
 from gaitmon.live.outlet import Outlet
-from gaitmon.live.sink import LiveWalk, Sink
+from gaitmon.live.sink import Sink, Update
 from gaitmon.records import Record
 from gaitmon.samples import Block
-from gaitmon.snapshot import Snapshot
 
 
 class Fanout:
@@ -25,18 +25,17 @@ class Fanout:
         for outlet in self._outlets:
             outlet.hold(block, duration_s, records)
 
-    def send(
-        self, walk: LiveWalk | None, take_snapshot: Callable[[], Snapshot], final: bool = False
-    ) -> None:
-        """Update the sinks that are due, or all of them if `walk` is about to change."""
+    def send(self, describe: Callable[[], Update], at_once: bool = False) -> None:
+        """Update the sinks that are due, or all of them. Each adds what it holds to the update."""
         now_s = time.monotonic()
-        due = [outlet for outlet in self._outlets if final or outlet.is_due(now_s)]
+        due = [outlet for outlet in self._outlets if at_once or outlet.is_due(now_s)]
         if due:
-            snapshot = take_snapshot()
-            troubles = (outlet.trouble for outlet in self._outlets)
-            notices = tuple(trouble for trouble in troubles if trouble)
+            present = describe()
+            troubles = (outlet.trouble or outlet.sink.notice for outlet in self._outlets)
+            if notices := tuple(filter(None, troubles)):
+                present = replace(present, notices=notices)
             for outlet in due:
-                outlet.send(walk, snapshot, notices, final)
+                outlet.send(present, at_once)
 
     def close(self) -> None:
         """Let each sink finish, within its patience."""

@@ -2,17 +2,19 @@
 
 import logging
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Protocol
 
 from gaitmon.classify.model import Model
-from gaitmon.live.controls import Controls, Request
+from gaitmon.live.beat import Beat
+from gaitmon.live.controls import Choose, Controls, End, Metronome, Name, Request, Start, Stored
 from gaitmon.live.fanout import Fanout
-from gaitmon.live.sink import LiveWalk, Sink
+from gaitmon.live.plan import Plan
+from gaitmon.live.sink import EndedWalk, LiveWalk, Sink, Update
 from gaitmon.live.systemd import Supervisor
 from gaitmon.monitor import Monitor
-from gaitmon.records import Status, Summary
-from gaitmon.samples import FEET, Block, Insole, LinkLost
+from gaitmon.records import Record, Status, Summary
+from gaitmon.samples import FEET, Block, Insole, LinkLost, Stamps
 from gaitmon.snapshot import Snapshot
 from gaitmon.sources.ports.port import POLL_S
 
@@ -20,6 +22,8 @@ from gaitmon.sources.ports.port import POLL_S
 # first step is reported within a quarter of a second.
 RESTING_PERIOD_S = 0.12
 _RESTING_AFTER_S = 3.0
+# A walk that is ended by hand sooner than this was a slip of the hand, such as a double click.
+SHORTEST_WALK_S = 1.5
 
 log = logging.getLogger("gaitmon")
 
@@ -32,16 +36,12 @@ class Source(Protocol):
         """What has arrived, once `period_s` has passed. That wait is the loop's only one."""
 
 
-@dataclass
-class _Walk:
-    shown: LiveWalk
-    monitor: Monitor
-    first_sample: int
-    """The source's index of the sample that the walk counts as 0."""
-
-
 class LiveLoop:
-    """A walk starts with the first sample, and again for a new wearer or another insole."""
+    """A walk starts with the first sample, and again for a new wearer or another insole.
+
+    With `wait`, the first walk too is started through the controls. Between walks a monitor
+    without a model goes on, for the views alone, so that the fit of the insoles can be checked.
+    """
 
     def __init__(
         self,
@@ -49,18 +49,28 @@ class LiveLoop:
         model_for: Callable[[Insole], Model | None],
         sinks: Sequence[Sink],
         controls: Controls,
-        wearer: str | None = None,
+        plan: Plan,
+        *,
+        wait: bool = False,
+        cue_tempo_pct: float | None = None,
     ) -> None:
-        self.walks = 0
+        self.has_had_samples = False
         self._source = source
         self._model_for = model_for
         self._sinks = Fanout(sinks, controls)
         self._controls = controls
-        self._wearer = wearer
+        self._plan = plan
+        self._wants_walk = not wait
+        self._cue_tempo_pct = cue_tempo_pct
+        self._beat = Beat(cue_tempo_pct or 100.0)
         self._insole: Insole | None = None
         self._model: Model | None = None
-        self._walk: _Walk | None = None
-        self._wants_walk = True
+        self._monitor: Monitor | None = None
+        self._first_sample = 0  # The source's index of the sample that the monitor counts as 0.
+        self._stamps: tuple[Stamps, Stamps] | None = None
+        self._timeline = self._walks = 0
+        self._walk: LiveWalk | None = None
+        self._ended: EndedWalk | None = None
         self._link_trouble: str | None = None
         self._without_records_s = 0.0
 
@@ -70,87 +80,165 @@ class LiveLoop:
         supervisor.notify("READY=1")
         try:
             while not (self._controls.stopping or self._source.ended):
-                rests = self._without_records_s > _RESTING_AFTER_S
-                for event in self._source.poll(RESTING_PERIOD_S if rests else POLL_S):
-                    if isinstance(event, Block):
-                        self._take_block(event)
-                    elif isinstance(event, Insole):
-                        self._take_insole(event)
-                    else:
-                        self._lose_link(event.detail)
-                for request in self._controls.take_requests():
-                    self._obey(request)
-                self._send()
+                self._turn()
                 supervisor.feed_watchdog()
-            if self._controls.stopping and not self.walks:
+            if self._controls.stopping and not self._walks:
                 self._sinks.hold([Summary(0.0, 0, 0, 0, {}, {})])
         finally:
             supervisor.notify("STOPPING=1")
-            self._end_walk()
+            self._beat.stop()
+            self._close_timeline()
             self._sinks.close()
+
+    def _turn(self) -> None:
+        beat_spm = self._beat.tempo_spm
+        rests = self._without_records_s > _RESTING_AFTER_S and beat_spm is None
+        for event in self._source.poll(RESTING_PERIOD_S if rests else POLL_S):
+            if isinstance(event, Block):
+                self._take_block(event)
+            elif isinstance(event, Insole):
+                self._close_timeline()
+                self._insole, self._model, self._stamps = event, self._model_for(event), None
+            else:
+                self._lose_link(event.detail)
+        for request in self._controls.take_requests():
+            self._obey(request)
+        self._sinks.send(self._present, at_once=self._beat.tempo_spm != beat_spm)
 
     def _take_block(self, block: Block) -> None:
         assert self._insole is not None
-        self._link_trouble = None
-        duration_s = len(block.values) / self._insole.rate_hz
-        self._without_records_s += duration_s
-        if self._walk is None and self._wants_walk:
-            self._start_walk(self._insole, block.start)
-        if walk := self._walk:
-            if walk.first_sample:
-                block = Block(block.start - walk.first_sample, block.values)
-            if records := walk.monitor.feed(block):
-                self._without_records_s = 0.0
-            self._sinks.hold(records, block, duration_s)
+        self.has_had_samples, self._link_trouble = True, None
+        monitor = self._monitor or self._open_timeline(self._insole, block.start)
+        self._stamps = block.stamps or self._stamps
+        if self._first_sample:
+            # The stamps may have come with a block from before this walk.
+            stamps = self._stamps if block.start == self._first_sample else block.stamps
+            block = Block(block.start - self._first_sample, block.values, stamps)
+        timed_s = self._walk.details.planned_s if self._walk else None
+        stop = None if timed_s is None else round(timed_s * self._insole.rate_hz)
+        if stop is not None and block.stop > stop:
+            block = replace(block, values=block.values[: max(stop - block.start, 0)])
+        if len(block.values):
+            duration_s = len(block.values) / self._insole.rate_hz
+            records = monitor.feed(block)
+            self._without_records_s = 0.0 if records else self._without_records_s + duration_s
+            self._sinks.hold(self._published(records), block, duration_s)
+        if stop is not None and block.stop >= stop:
+            self._obey(End(discard=False))
 
-    def _take_insole(self, insole: Insole) -> None:
-        self._end_walk()
-        self._insole, self._model = insole, self._model_for(insole)
+    def _published(self, records: list[Record]) -> list[Record]:
+        """Those of a check between walks go nowhere."""
+        if self._walk is None:
+            return []
+        self._beat.follow(records)
+        return records
 
     def _lose_link(self, detail: str) -> None:
-        if self._walk:
-            self._sinks.hold(self._walk.monitor.lose_link(detail))
-        elif not self.walks and detail != self._link_trouble:
+        if self._monitor:
+            self._sinks.hold(self._published(self._monitor.lose_link(detail)))
+        elif not self.has_had_samples and detail != self._link_trouble:
             log.warning("%s", detail)
             self._sinks.hold([Status(0.0, "waiting", detail)])
         self._link_trouble = detail
 
     def _obey(self, request: Request) -> None:
-        only_names = request.action == "name" and self._wearer in (None, request.wearer)
-        if request.action != "end":
-            self._wearer = request.wearer
-        if request.action != "name":
-            self._wants_walk = request.action == "start"
-        if only_names and self._walk:
-            self._walk.shown = replace(self._walk.shown, wearer=self._wearer)
-        else:
-            self._end_walk()
+        match request:
+            case Start(plan):
+                if not (plan == self._plan and self._has_just_started()):
+                    self._close_timeline(discard=self._has_just_started())
+                    self._adopt(plan)
+                    self._wants_walk = True
+            case End(discard):
+                self._wants_walk = False
+                if self._walk:
+                    self._close_timeline(discard=discard or self._has_just_started())
+            case Choose(plan) if not self._wants_walk:
+                if plan.wearer != self._plan.wearer:
+                    self._close_timeline()
+                self._adopt(plan)
+            case Name(wearer):
+                if self._walk and self._walk.wearer in (None, wearer):
+                    self._walk = replace(self._walk, details=replace(self._plan, wearer=wearer))
+                else:
+                    self._close_timeline()
+                self._adopt(replace(self._plan, wearer=wearer))
+            case Stored(number, stored_id) if self._ended and self._ended.walk.number == number:
+                kept = stored_id is not None
+                self._ended = replace(self._ended, stored_id=stored_id) if kept else None
+            case Metronome(on=True):
+                self._note_cadence()
+                self._beat.start_metronome()
+            case Metronome(on=False):
+                self._beat.stop()
 
-    def _start_walk(self, insole: Insole, first_sample: int) -> None:
-        self._send(final=True)
-        self.walks += 1
+    def _adopt(self, plan: Plan) -> None:
+        if plan.wearer != self._plan.wearer and self._walk is None:
+            self._ended = self._beat.cadence_spm = None
+            self._beat.stop()
+        self._plan = plan
+
+    def _has_just_started(self) -> bool:
+        return bool(self._walk) and self._snapshot().t < SHORTEST_WALK_S
+
+    def _note_cadence(self) -> None:
+        cadence_spm = self._snapshot().measures.get("cadence_spm")
+        self._beat.cadence_spm = cadence_spm or self._beat.cadence_spm
+
+    def _open_timeline(self, insole: Insole, first_sample: int) -> Monitor:
+        self._sinks.send(self._present, at_once=True)
+        self._timeline += 1
+        self._first_sample = first_sample
+        if not self._wants_walk:
+            self._monitor = Monitor(insole)
+            return self._monitor
+        self._walks += 1
         model = self._model
         manifest, runtime = (model.manifest, model.runtime) if model else (None, None)
-        shown = LiveWalk(self.walks, insole, manifest, runtime, self._wearer)
-        self._walk = _Walk(shown, Monitor(insole, model), first_sample)
+        self._walk = LiveWalk(
+            self._walks, insole, manifest, runtime, self._plan, self._cue_tempo_pct
+        )
+        self._ended = None
+        self._monitor = Monitor(insole, model)
+        return self._monitor
 
-    def _end_walk(self) -> None:
-        if self._walk:
-            self._sinks.hold(self._walk.monitor.finish())
-        self._send(final=True)
-        self._walk = None
+    def _close_timeline(self, *, discard: bool = False) -> None:
+        """End the walk or the check. The next block opens another."""
+        ended = self._ended
+        if self._walk and self._monitor:
+            self._note_cadence()
+            self._beat.end_cue()
+            *records, summary = self._monitor.finish()
+            assert isinstance(summary, Summary)
+            self._sinks.hold([*records, summary])
+            self._walk = replace(self._walk, discarded=discard)
+            ended = None if discard else EndedWalk(self._walk, summary)
+        self._sinks.send(self._present, at_once=True)
+        self._timeline += 1
+        self._walk, self._monitor, self._ended = None, None, ended
 
-    def _send(self, final: bool = False) -> None:
-        if self._walk:
-            self._sinks.send(self._walk.shown, self._walk.monitor.snapshot, final)
-        else:
-            self._sinks.send(None, self._between_walks, final)
+    def _present(self) -> Update:
+        wearer, today = self._controls.today or (None, None)
+        return Update(
+            self._walk,
+            (),
+            (),
+            self._snapshot(),
+            checking=None if self._walk else self._insole,
+            timeline=self._timeline,
+            details=self._plan,
+            ended=self._ended,
+            patient=self._controls.patient,
+            today=today if wearer == self._plan.wearer else None,
+            beat_spm=self._beat.tempo_spm,
+        )
 
-    def _between_walks(self) -> Snapshot:
+    def _snapshot(self) -> Snapshot:
+        if self._monitor:
+            return self._monitor.snapshot()
         return Snapshot(
             t=0.0,
-            state="link_lost" if self._link_trouble and self.walks else "waiting",
-            detail=self._link_trouble or (None if self._wants_walk else "the walk has been ended"),
+            state="link_lost" if self._link_trouble and self.has_had_samples else "waiting",
+            detail=self._link_trouble,
             loaded=dict.fromkeys(FEET),
             load_range=dict.fromkeys(FEET),
             steps=0,

@@ -10,10 +10,9 @@ from itertools import groupby
 from queue import SimpleQueue
 
 from gaitmon.errors import GaitmonError
-from gaitmon.live.sink import MAX_BACKLOG_BYTES, LiveWalk, Sink, Update
+from gaitmon.live.sink import MAX_BACKLOG_BYTES, Sink, Update
 from gaitmon.records import Record
 from gaitmon.samples import Block
-from gaitmon.snapshot import Snapshot
 
 # Half of the 2 s that a kill may cost, which leaves the other half for the commit.
 _MAX_HELD_S = 1.0
@@ -55,11 +54,9 @@ class Outlet:
     def is_due(self, now_s: float) -> bool:
         return now_s >= self._due_at_s
 
-    def send(
-        self, walk: LiveWalk | None, snapshot: Snapshot, notices: tuple[str, ...], final: bool
-    ) -> None:
+    def send(self, present: Update, final: bool) -> None:
         """Pass on what is held. A walk's `final` update is kept even by a sink that is behind."""
-        update = Update(walk, tuple(self._blocks), tuple(self._records), snapshot, notices)
+        update = replace(present, blocks=tuple(self._blocks), records=tuple(self._records))
         now_s = time.monotonic()
         self._blocks, self._records, self._held_s = [], [], 0.0
         self._due_at_s = now_s + self.sink.period_s
@@ -118,7 +115,7 @@ class Outlet:
 
 def _joined(updates: list[Update]) -> Iterator[Update]:
     """One update for each walk among them, so that a slow sink catches up in a single write."""
-    for _, group in groupby(updates, lambda update: update.walk and update.walk.number):
+    for _, group in groupby(updates, lambda update: update.timeline):
         *earlier, latest = same_walk = list(group)
         if earlier:
             blocks = tuple(block for update in same_walk for block in update.blocks)

@@ -1,10 +1,12 @@
 """What the live loop tells the store and the views."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from gaitmon.classify.manifest import Manifest
-from gaitmon.records import Record
+from gaitmon.live.plan import Plan
+from gaitmon.records import Record, Summary
 from gaitmon.samples import Block, Insole
 from gaitmon.snapshot import Snapshot
 
@@ -23,12 +25,42 @@ class LiveWalk:
     insole: Insole
     manifest: Manifest | None
     runtime: str | None
-    wearer: str | None
+    details: Plan
+    """With `planned_s`, the walk ends itself when the snapshot's `t` gets there."""
+    cue_tempo_pct: float | None = None
+    """None without a cue."""
+    discarded: bool = False
+    """Set on the last update of a walk that is not to be kept."""
+
+    @property
+    def wearer(self) -> str | None:
+        return self.details.wearer
+
+
+@dataclass(frozen=True, slots=True)
+class EndedWalk:
+    """The result that stays in sight until the next walk or the next wearer."""
+
+    walk: LiveWalk
+    summary: Summary
+    stored_id: int | None = None
+    """Its number in the history, once it is safely there."""
+
+
+class Today(NamedTuple):
+    """The wearer's totals since local midnight, with the present walk."""
+
+    steps: int
+    walking_s: float
 
 
 @dataclass(frozen=True, slots=True)
 class Update:
-    """What has happened since a sink's previous update. It never spans two walks."""
+    """What has happened since a sink's previous update. It never spans two walks.
+
+    Between walks the blocks and the snapshot go on, so that the fit of the insoles can be checked.
+    They are for looking at: they bring no records, and are not to be stored or published.
+    """
 
     walk: LiveWalk | None
     """None before the insole has spoken, and between walks."""
@@ -38,6 +70,29 @@ class Update:
     snapshot: Snapshot
     notices: tuple[str, ...] = ()
     """What is wrong with any sink at present, such as a full disk. Every view shows these."""
+    checking: Insole | None = None
+    """Between walks, the insole that the blocks and the snapshot come from."""
+    timeline: int = 0
+    """Changes whenever time starts again at 0: with each walk, and each check between walks."""
+    details: Plan = field(default_factory=Plan)
+    """Of this walk, or else of the next."""
+    ended: EndedWalk | None = None
+    patient: bool = False
+    """Whether the views must name no disease and no other wearer. It can change during a run."""
+    today: Today | None = None
+    beat_spm: float | None = None
+    """The tempo of the beat that is to sound now, as a cue or as a metronome."""
+
+    @property
+    def insole(self) -> Insole | None:
+        return self.walk.insole if self.walk else self.checking
+
+    @property
+    def remaining_s(self) -> float | None:
+        """Of a timed walk."""
+        if self.walk is None or self.walk.details.planned_s is None:
+            return None
+        return max(self.walk.details.planned_s - self.snapshot.t, 0.0)
 
     @property
     def size_bytes(self) -> int:
@@ -62,6 +117,8 @@ class Sink(ABC):
     """Whether each record also brings an update at once."""
     patience_s: float = 3.0
     """How long the end of a run waits for the sink's last write and its closing."""
+    notice: str | None = None
+    """Something that every view should show although the sink works, such as a filling disk."""
 
     @abstractmethod
     def write(self, update: Update) -> None: ...

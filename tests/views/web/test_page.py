@@ -5,10 +5,10 @@ import signal
 from contextlib import contextmanager
 
 import pytest
+from gaitmon.views.updates import screen_of
 from playwright.sync_api import expect
 
 from gaitmon.store.history import History
-from gaitmon.views.moment import screen_of
 from gaitmon.views.web import feed
 from gaitmon.views.web.access import TOKEN_VARIABLE
 from live_parts import wait_until

@@ -14,9 +14,10 @@ from gaitmon.live.sink import Update
 from gaitmon.records import Contact, Stride
 from gaitmon.samples import FEET, VGRF_POSITIONS
 from gaitmon.views import sole, words
-from gaitmon.views.comparison import AT_A_GLANCE, Row, compare, controls_words
 from gaitmon.views.lines import stride_words
-from gaitmon.views.moment import TRACE_S, Trace, reference_of, screen_of, tally_of
+from gaitmon.views.measure_table import AT_A_GLANCE, Row, controls_words, measure_rows
+from gaitmon.views.trace import TRACE_S, Trace
+from gaitmon.views.updates import reference_of, screen_of, tally_of
 
 Json = dict[str, Any]
 _STRIDES_SHOWN = 60
@@ -47,7 +48,7 @@ class _Frame:
         """A part is sent when it differs from what that browser has."""
         update, snapshot = self.update, self.update.snapshot
         walk, reference = update.walk, reference_of(update)
-        rows = compare(snapshot.measures, reference, AT_A_GLANCE)
+        rows = measure_rows(snapshot.measures, reference, AT_A_GLANCE)
         return {
             "status": {
                 "state": snapshot.state,
