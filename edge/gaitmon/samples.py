@@ -90,6 +90,9 @@ class Block:
     stamps: tuple[Stamps, Stamps] | None = None
     """Left and right, from `start` until a later block gives others. Sources give them at sample
     indices that do not depend on how the data was read."""
+    times_s: NDArray[np.float64] | None = None
+    """Each row's time by the source's own time column, not zeroed. Only a source that is read as
+    one foot gives them, so that it can be put beside the other."""
 
     @property
     def stop(self) -> int:

@@ -31,8 +31,6 @@ class Recording:
         with self._named_errors():
             self._reader = _choose_reader(path, options)
         self.insole = self._reader.insole
-        self.start_s: float | None = getattr(self._reader, "start_s", None)
-        """The file's own clock at sample 0, if it has one."""
         self.doubt: str | None = getattr(self._reader, "doubt", None)
         """What had to be guessed to read it, with the flag that would settle it."""
 

@@ -74,7 +74,7 @@ class Table:
         unread = _Unread()
         stop = restarts = 0
         for rows in self._rows(unread):
-            for lost, values in timeline.feed(rows):
+            for lost, values, *_ in timeline.feed(rows):
                 if lost is None:
                     restarts += 1
                     lost = round(RESTART_GAP_S * self.insole.rate_hz)

@@ -31,8 +31,8 @@ class Run(NamedTuple):
     values: Floats
     stamps: tuple[Stamps, Stamps] | None = None
     """As `Block.stamps`."""
-    time_s: float | None = None
-    """The source's own clock at the first sample, if it has one. It wraps and restarts."""
+    times_s: NDArray[np.float64] | None = None
+    """As `Block.times_s`."""
 
 
 class Timeline:
