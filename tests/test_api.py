@@ -48,7 +48,7 @@ def test_rows_with_a_nan_and_declared_losses_are_lost_samples():
     ("call", "cause"),
     [
         (lambda: gaitmon.analyze("nowhere.hea"), "nowhere.hea"),
-        (lambda: gaitmon.Walk(5), "50 to 1000 Hz"),
+        (lambda: gaitmon.Walk(5), "20 to 2000 Hz"),
         (lambda: gaitmon.Walk(100, kind="sock"), "'sock' is not known"),
         (lambda: gaitmon.Walk(100, kind="vgrf", model="fsr-default"), "is for fsr insoles"),
         (lambda: gaitmon.Walk(100, runtime="cuda"), "choose onnx or tflite"),

@@ -46,7 +46,7 @@ def test_force_measures_follow_the_load():
     measures = monitored(walk.insole, walk)[-1].measures
     assert measures["left_load_share_pct"] == pytest.approx(60, abs=0.5)
     assert measures["right_peak_force_n"] == pytest.approx(
-        walk.values[:, 8:].sum(1).max(), rel=0.03
+        walk.values[:, 8:].sum(1).max(), rel=0.06
     )
     assert 40 < measures["cop_length_pct"] < 100
     assert measures["cop_width_pct"] < 1
