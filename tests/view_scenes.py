@@ -43,6 +43,7 @@ PARKINSONS = Verdict(
 )
 _UNSAID = {"label": None, "confidence": None, "right_for_new_people": None}
 _UNLIKE = "Unlike the walking that the model was trained on: the steps are faster."
+POOR_TIMING = "the signal changes only 10 times a second; send 50 samples a second or more"
 _FAULT = "right foot: flat signal (no load registers; check the lead)"
 
 
@@ -58,6 +59,8 @@ def walking(kind="fsr"):
     update = Update(shown, (block,), tuple(records), monitor.snapshot())
     return changed(
         update,
+        state="walking",
+        activity="walking",
         loaded={"left": True, "right": False},
         strides_collected=20,
         strides_needed=20,
@@ -78,9 +81,8 @@ def scenes():
     """Each scene under the title that every view must give it."""
     base, both = walking(), dict.fromkeys(FEET, True)
     unknown = dict.fromkeys(FEET)
-    nothing = changed(
-        base, t=0.0, steps=0, stride=None, measures={}, verdicts={}, loaded=unknown, state="waiting"
-    )
+    nothing = changed(base, t=0.0, steps=0, stride=None, measures={}, verdicts={}, loaded=unknown)
+    nothing = changed(nothing, state="waiting", activity=None)
     shares = dict(zip(PARKINSONS.probabilities, (0.93, 0.03, 0.02, 0.02), strict=True))
     split = dict(zip(PARKINSONS.probabilities, (0.05, 0.45, 0.4, 0.1), strict=True))
     return {
@@ -95,7 +97,11 @@ def scenes():
         ),
         "Unsure": _saying(outcome="unsure", probabilities=dict.fromkeys(shares, 0.25), **_UNSAID),
         "Unfamiliar walking": _saying(outcome="unfamiliar", reason=_UNLIKE, findings=(), **_UNSAID),
-        "Standing": changed(base, state="standing", loaded=both),
+        "No verdict": changed(base, verdicts={}, poor_timing=POOR_TIMING),
+        "Running": changed(base, activity="running"),
+        "Possible freezing": changed(base, state="standing", activity="freezing", loaded=both),
+        "Standing": changed(base, state="standing", activity="standing", loaded=both),
+        "Resting": changed(base, state="standing", activity="unloaded"),
         "Sensor fault": changed(
             _saying(outcome="withheld", findings=(), **_UNSAID),
             state="sensor_fault",

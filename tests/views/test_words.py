@@ -2,11 +2,12 @@ from dataclasses import replace
 
 import pytest
 
-from gaitmon.records import Summary
+from gaitmon.records import Bout, Cue, Freeze, Status, Summary
 from gaitmon.views import words
+from gaitmon.views.lines import LineWriter
 from gaitmon.views.measure_table import controls_words, measure_rows
 from gaitmon.views.updates import screen_of
-from view_scenes import CONTROLS, DISEASES, PARKINSONS, changed, scenes, walking
+from view_scenes import CONTROLS, DISEASES, PARKINSONS, POOR_TIMING, changed, scenes, walking
 
 
 def test_each_state_and_verdict_has_its_own_title():
@@ -20,7 +21,7 @@ def test_collecting_counts_the_strides():
 
 @pytest.mark.parametrize("state", ["waiting", "standing", "sensor_fault", "link_lost"])
 def test_a_verdict_is_only_ever_in_the_past_tense_once_walking_has_stopped(state):
-    screen = screen_of(changed(walking(), state=state))
+    screen = screen_of(changed(walking(), state=state, activity=None))
     assert screen.earlier == "Earlier, at 0:29: resembled Parkinson's"
     assert "Parkinson" not in repr(replace(screen, earlier=""))
     assert screen.progress is None
@@ -31,20 +32,110 @@ def test_a_patient_is_told_of_no_disease():
         assert not any(name in repr(screen_of(update, patient=True)) for name in DISEASES)
 
 
-@pytest.mark.parametrize(("cv_pct", "word"), [(2, "Steady"), (4, "Fairly steady"), (9, "Uneven")])
+@pytest.mark.parametrize(("cv_pct", "word"), [(2, "Steady"), (4, "Fairly steady"), (9, "Varied")])
 def test_a_patient_is_told_how_steady_the_rhythm_is(cv_pct, word):
     update = changed(walking(), measures={"stride_cv_pct": cv_pct})
     assert screen_of(update, patient=True).title == word
 
 
-def test_a_stage_comes_with_its_own_track_record_and_only_when_given():
-    stage = replace(PARKINSONS, task="severity", label="hy2.5", right_for_new_people=0.5)
+STAGE = replace(
+    PARKINSONS,
+    task="severity",
+    probabilities={"hy2": 0.4, "hy2.5": 0.47, "hy3": 0.13},
+    label="hy2-2.5",
+    reason="Resembles stage 2 to 2.5.",
+    right_for_new_people=0.7,
+)
 
-    def further(verdict):
-        return screen_of(changed(walking(), verdicts={"a": PARKINSONS, "b": verdict})).further
 
-    assert further(stage) == ("Severity: resembles stage 2.5, 87% sure, right for 50%",)
-    assert further(replace(stage, label=None, outcome="withheld")) == ()
+def plain_lines(capsys, *records, **options):
+    LineWriter(False, CONTROLS, **options).write(records)
+    return capsys.readouterr().out
+
+
+def test_a_stage_that_is_mostly_right_comes_with_its_own_track_record(capsys):
+    screen = screen_of(changed(walking(), verdicts={"a": PARKINSONS, "b": STAGE}))
+    assert screen.further == ("Severity: resembles stage 2 to 2.5, 87% sure, right for 70%",)
+    assert "stage 2 to 2.5" in plain_lines(capsys, STAGE)
+
+
+@pytest.mark.parametrize(
+    "fields",
+    [
+        {"right_for_new_people": 0.69},
+        {"right_for_new_people": None},
+        {"label": None, "outcome": "unsure"},
+        {"label": None, "outcome": "withheld"},
+    ],
+)
+def test_any_other_stage_is_named_nowhere(fields, capsys):
+    stage = replace(STAGE, **fields)
+    for verdicts in ({"a": PARKINSONS, "b": stage}, {"b": stage}):
+        screen = screen_of(changed(walking(), verdicts=verdicts))
+        assert "stage 3" not in repr(screen).lower() and "2.5" not in repr(screen.title)
+        assert stage.outcome == "withheld" or not screen.further
+    assert plain_lines(capsys, stage) == ""
+
+
+@pytest.mark.parametrize("patient", [False, True])
+@pytest.mark.parametrize("title", ["Running", "Possible freezing", "Standing", "Resting"])
+def test_nothing_that_the_wearer_does_is_a_fault(title, patient):
+    screen = screen_of(scenes()[title], patient=patient)
+    assert screen.tone == "quiet" and title in screen.title
+
+
+def test_a_disease_never_comes_without_the_caveat():
+    screens = [screen_of(update) for update in scenes().values()]
+    naming = [screen for screen in screens if any(name in repr(screen) for name in DISEASES)]
+    assert len(naming) > 5 and all(screen.caveat == "Not a diagnosis" for screen in naming)
+
+
+def test_the_findings_quote_the_tables_values_and_not_older_ones():
+    measures = {"cadence_spm": 110, "stride_cv_pct": 7.7}
+    live = screen_of(changed(walking(), measures=measures))
+    ended = words.summary_screen(Summary(9, 900, 0, 30, measures, {"a": PARKINSONS}), CONTROLS)
+    assert live.findings == ended.findings
+    assert live.findings[0].startswith("stride variability 7.7%") and "4.6" not in repr(live)
+
+
+@pytest.mark.parametrize("patient", [False, True])
+def test_poor_timing_is_given_with_its_cause_and_remedy(patient, capsys):
+    assert screen_of(scenes()["No verdict"], patient=patient).timing.lower() == POOR_TIMING.lower()
+    summary = Summary(9, 900, 0, 30, {}, {}, poor_timing=POOR_TIMING)
+    assert words.summary_screen(summary).detail == "Poor timing"
+    assert POOR_TIMING in plain_lines(capsys, summary, patient=patient)
+
+
+def test_a_patients_printed_summary_has_the_measures_but_no_disease_and_no_controls(capsys):
+    summary = Summary(9, 900, 0, 30, {"stride_cv_pct": 4.6}, {"a": PARKINSONS}, steps=60)
+    said = plain_lines(capsys, PARKINSONS, summary, patient=True)
+    assert "4.6" in said and "60 steps" in said and "Fairly steady" in said
+    assert not any(name in said for name in (*DISEASES, "ontrols"))
+
+
+def test_plain_lines_tell_of_activities_bouts_freezes_and_cues(capsys):
+    said = plain_lines(
+        capsys,
+        Status(10, "standing", activity="freezing"),
+        Cue(10.5, True, 104.2),
+        Freeze(14, 10, 4.0),
+        Bout(30, 18, 21, 19, 105),
+    )
+    parts = ("Possible freezing", "beat on, 104 a minute", "freeze of 4.0 s", "21 steps in 12 s")
+    assert all(part in said for part in parts)
+
+
+def test_an_estimated_speed_is_marked_with_its_error_and_a_measured_one_is_not():
+    measures = {"speed_mps": 1.1, "stride_length_m": 1.32, "stride_s": 1.2}
+    estimated = measure_rows(measures | {"speed_error_mps": 0.1}, None)
+    assert [(row.name, row.error) for row in estimated] == [
+        ("Speed, estimated", "± 0.10"),
+        ("Stride length, estimated", "± 0.12"),
+        ("Stride time", ""),
+    ]
+    measured = measure_rows(measures | {"speed_error_mps": None}, None)[0]
+    assert (measured.name, measured.error) == ("Speed", "")
+    assert measure_rows({"speed_mps": None}, None) == []
 
 
 def test_unfamiliar_walking_gives_its_cause_and_no_probabilities():

@@ -1,5 +1,6 @@
 """The name, unit and precision of each measure, so that every view uses the same words."""
 
+import re
 from typing import NamedTuple
 
 
@@ -14,6 +15,12 @@ class Term(NamedTuple):
         return f"{value:.{self.decimals}f}{'' if self.unit == '%' else ' '}{self.unit}"
 
 
+# From a distance that was entered, or else estimated. An estimate comes with `speed_error_mps`.
+PACE = {
+    "speed_mps": Term("speed", "m/s", 2),
+    "stride_length_m": Term("stride length", "m", 2),
+}
+# A measure is named for what a higher value means, whatever its key says.
 TIMING = {
     "cadence_spm": Term("cadence", "steps/min", 0),
     "stride_s": Term("stride time", "s", 2, by_foot=True),
@@ -25,8 +32,8 @@ TIMING = {
     "double_support_pct": Term("double support share", "%", 1),
     "stride_cv_pct": Term("stride variability", "%", 1, by_foot=True),
     "swing_cv_pct": Term("swing variability", "%", 1, by_foot=True),
-    "symmetry_index_pct": Term("symmetry index", "%", 1),
-    "phase_coordination_pct": Term("phase coordination index", "%", 1),
+    "symmetry_index_pct": Term("swing asymmetry", "%", 1),
+    "phase_coordination_pct": Term("stepping unevenness", "%", 1),
 }
 # Known only for a vgrf insole. Centre-of-pressure distances are shares of the heel-to-toe span.
 FORCE = {
@@ -35,7 +42,7 @@ FORCE = {
     "cop_length_pct": Term("heel-to-toe roll", "%", 0, by_foot=True),
     "cop_width_pct": Term("sideways roll", "%", 1, by_foot=True),
 }
-TERMS = TIMING | FORCE
+TERMS = PACE | TIMING | FORCE
 # Less of these than the controls have is only more even walking.
 LOWER_IS_STEADIER = (
     "stride_cv_pct",
@@ -51,12 +58,17 @@ _LABELS = {
     "parkinsons": "Parkinson's",
     "huntingtons": "Huntington's",
     "als": "ALS",
-    "hy2": "stage 2",
-    "hy2.5": "stage 2.5",
-    "hy3": "stage 3",
 }
+# A Hoehn and Yahr stage, or a span of them: hy2.5, hy2-2.5.
+_STAGE = re.compile(r"hy(\d(?:\.5)?)(?:-(\d(?:\.5)?))?")
+
+
+def is_stage(label: str) -> bool:
+    return _STAGE.fullmatch(label) is not None
 
 
 def label_words(label: str) -> str:
     """A label as people read it. One from a user's own model stays as they wrote it."""
+    if stage := _STAGE.fullmatch(label):
+        return f"stage {' to '.join(filter(None, stage.groups()))}"
     return _LABELS.get(label, label)

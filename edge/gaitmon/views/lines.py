@@ -7,17 +7,22 @@ from collections.abc import Iterable
 
 from gaitmon.classify.manifest import Reference
 from gaitmon.live.sink import Sink, Update
-from gaitmon.records import Record, Status, Stride, Summary, Verdict
+from gaitmon.records import Bout, Cue, Freeze, Record, Status, Stride, Summary, Verdict
 from gaitmon.views import words
-from gaitmon.views.measure_table import UNKNOWN, controls_words, measure_rows
+from gaitmon.views.measure_table import ESTIMATE_NOTE, UNKNOWN, controls_words, measure_rows
 from gaitmon.views.updates import reference_of
 
 
 class LineWriter:
-    """Plain lines leave out contacts, which the strides sum up, and verdicts that say no more."""
+    """Plain lines leave out contacts, which the strides sum up, and verdicts that say no more.
 
-    def __init__(self, jsonl: bool, reference: Reference | None = None) -> None:
-        self._jsonl = jsonl
+    For a `patient` they name no disease. JSON is for programs, and is always whole.
+    """
+
+    def __init__(
+        self, jsonl: bool, reference: Reference | None = None, *, patient: bool = False
+    ) -> None:
+        self._jsonl, self._patient = jsonl, patient
         self.reference = reference
         self._said: dict[str, str] = {}
 
@@ -35,16 +40,26 @@ class LineWriter:
         match record:
             case Stride():
                 return [f"{when} {stride_words(record)}"]
-            case Status(state=state, detail=detail):
+            case Status(state=state, detail=detail, activity=activity):
                 self._said.clear()
-                return [f"{when} {words.STATE_WORDS[state]}" + (f": {detail}" if detail else "")]
-            case Verdict(task=task):
+                said = words.state_words(state, activity)
+                return [f"{when} {said}: {detail}" if detail else f"{when} {said}"]
+            case Bout(steps=steps, start_t=start_t):
+                return [f"{when} {words.counted(steps, 'step')} in {record.t - start_t:.0f} s"]
+            case Freeze(duration_s=duration_s):
+                return [f"{when} possible freeze of {duration_s:.1f} s"]
+            case Cue(on=on, tempo_spm=tempo_spm):
+                said = f"beat on, {tempo_spm:.0f} a minute" if on and tempo_spm else "beat off"
+                return [f"{when} {said}"]
+            case Verdict(task=task) if not self._patient and words.is_shown(record):
                 title = words.verdict_screen(record).title
                 repeated, self._said[task] = self._said.get(task) == title, title
-                return [] if repeated else [f"{when} {task}: {record.reason}"]
+                caveat = "" if record.outcome == "unfamiliar" else f" {words.CAVEAT}."
+                return [] if repeated else [f"{when} {task}: {record.reason}{caveat}"]
             case Summary():
                 self._said.clear()
-                return ["", *_summary_lines(record, self.reference)]
+                reference = None if self._patient else self.reference
+                return ["", *_summary_lines(record, reference, self._patient)]
         return []
 
 
@@ -53,8 +68,8 @@ class LineSink(Sink):
     period_s = math.inf
     prompt = True
 
-    def __init__(self, jsonl: bool) -> None:
-        self._writer = LineWriter(jsonl)
+    def __init__(self, jsonl: bool, *, patient: bool = False) -> None:
+        self._writer = LineWriter(jsonl, patient=patient)
 
     def write(self, update: Update) -> None:
         self._writer.reference = reference_of(update)
@@ -86,10 +101,24 @@ def tally_words(summary: Summary) -> str:
     )
 
 
-def _summary_lines(summary: Summary, reference: Reference | None) -> list[str]:
-    screen = words.summary_screen(summary)
+def activity_words(summary: Summary) -> str:
+    """Empty for a walk that was stored before steps were counted."""
+    if not summary.steps:
+        return ""
+    said = words.counted(summary.steps, "step")
+    said += f" in {words.counted(summary.bouts, 'bout')}" if summary.bouts else ""
+    if summary.freezes:
+        freezes = words.counted(summary.freezes, "possible freeze")
+        said += f"; {freezes}, {words.span(summary.frozen_s)} in all"
+    return said
+
+
+def _summary_lines(summary: Summary, reference: Reference | None, patient: bool) -> list[str]:
+    screen = words.summary_screen(summary, reference, patient=patient)
     lines = [f"Summary: {tally_words(summary)}"]
+    lines += [f"Activity: {activity}"] if (activity := activity_words(summary)) else []
     lines += [f"Sensor fault: {fault}" for fault in summary.faults]
+    lines += [f"{words.POOR_TIMING}: {summary.poor_timing}"] if summary.poor_timing else []
     rows = [row for row in measure_rows(summary.measures, reference) if row.value is not None]
     if rows:
         heading = f"{'Steady walking':<26}{'':>8} {'':<10}{'left':>7}{'right':>7}"
@@ -97,10 +126,17 @@ def _summary_lines(summary: Summary, reference: Reference | None) -> list[str]:
         for row in rows:
             left, right = row.sides
             outside = row.place if row.place != "within" else ""
-            lines.append(
-                f"{row.name:<26}{row.number(row.value):>8} {row.term.unit:<10}"
-                f"{left:>7}{right:>7}  {row.usual_words:<11}{outside}".rstrip()
+            rest = (
+                f"{row.term.unit} {row.error}"
+                if row.error
+                else f"{row.term.unit:<10}{left:>7}{right:>7}"
             )
+            lines.append(
+                f"{row.name:<26}{row.number(row.value):>8} {rest.replace('±', '+/-'):<24}"
+                f"  {row.usual_words:<11}{outside}".rstrip()
+            )
+        if any(row.error for row in rows):
+            lines.append(ESTIMATE_NOTE.replace("±", "+/-"))
         if reference:
             lines.append(f"Controls: {controls_words(reference)}.")
     said = [screen.detail, screen.track_record, *screen.reasons]

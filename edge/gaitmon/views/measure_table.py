@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from gaitmon.classify.manifest import Reference
-from gaitmon.gait.glossary import LOWER_IS_STEADIER, TERMS, Term
+from gaitmon.gait.glossary import LOWER_IS_STEADIER, PACE, TERMS, Term
 from gaitmon.records import Measures
 from gaitmon.views.words import sentence
 
@@ -12,7 +12,9 @@ Place = Literal["below", "within", "above", ""]
 
 # What a live view has room for, the most telling first.
 AT_A_GLANCE = (
+    "speed_mps",
     "cadence_spm",
+    "stride_length_m",
     "stride_s",
     "stride_cv_pct",
     "swing_pct",
@@ -25,6 +27,7 @@ AT_A_GLANCE = (
     "cop_length_pct",
 )
 UNKNOWN = "–"
+ESTIMATE_NOTE = "± is the typical error of an estimate, for people the model had not met."
 # On a gauge, the controls' range always takes this middle stretch, so that rows read alike.
 BAND = (0.3, 0.7)
 
@@ -38,10 +41,16 @@ class Row:
     right: float | None
     usual: tuple[float, float] | None
     """The controls' 5th and 95th percentile."""
+    typical_error: float | None = None
+    """Of a value that is estimated, and not measured."""
 
     @property
     def name(self) -> str:
-        return sentence(self.term.name)
+        return sentence(self.term.name) + (", estimated" if self.typical_error else "")
+
+    @property
+    def error(self) -> str:
+        return f"± {self.number(self.typical_error)}" if self.typical_error else ""
 
     def number(self, value: float | None) -> str:
         return UNKNOWN if value is None else f"{value:.{self.term.decimals}f}"
@@ -86,7 +95,10 @@ class Row:
 def measure_rows(
     measures: Measures, reference: Reference | None, keys: tuple[str, ...] = tuple(TERMS)
 ) -> list[Row]:
-    """A row for each of `keys` that this kind of insole measures, known yet or not."""
+    """A row for each of `keys` that this kind of insole measures, known yet or not.
+
+    Speed and stride length are left out while they are unknown, as they often stay.
+    """
     ranges = reference.ranges if reference else {}
     return [
         Row(
@@ -96,10 +108,19 @@ def measure_rows(
             measures.get(f"left_{key}"),
             measures.get(f"right_{key}"),
             (ranges[key][0], ranges[key][-1]) if ranges.get(key) else None,
+            typical_error(measures, key),
         )
         for key in keys
-        if key in measures
+        if key in measures and not (key in PACE and measures[key] is None)
     ]
+
+
+def typical_error(measures: Measures, key: str) -> float | None:
+    """The root-mean-square error of an estimated speed, or of the stride length that follows."""
+    error_mps = measures.get("speed_error_mps")
+    if key not in PACE or not error_mps:
+        return None
+    return error_mps if key == "speed_mps" else error_mps * (measures.get("stride_s") or 1)
 
 
 def controls_words(reference: Reference) -> str:

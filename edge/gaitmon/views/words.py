@@ -4,37 +4,50 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from gaitmon.gait.glossary import label_words
+from gaitmon.classify.findings import findings
+from gaitmon.classify.manifest import Reference
+from gaitmon.gait.glossary import is_stage, label_words
 from gaitmon.records import Measures, Summary, Verdict
 from gaitmon.snapshot import Snapshot
 from gaitmon.store.history import StoredWalk
 
-# `quiet`: no verdict, and nothing wrong. `open`: the model will not say.
+# `quiet`: no verdict, and nothing wrong. `open`: the model will not say. Only `fault` is
+# ever alarming, and it is kept for the hardware.
 Tone = Literal["quiet", "typical", "atypical", "open", "fault"]
 Phase = Literal["stance", "swing", "no signal", ""]
 
 DISCLAIMER = "A research tool, not a medical device. A resemblance is not a diagnosis."
+CAVEAT = "Not a diagnosis"
 SYNTHETIC = "Synthetic"
 TRAINED_ON = "Training data"
 MARK_MEANINGS = {
     SYNTHETIC: "this walk was generated, not recorded from a person",
     TRAINED_ON: "the model was trained on this recording, so the verdict is no test of it",
 }
+# The activities, and the states that say why there is none.
 STATE_WORDS = {
     "waiting": "Waiting",
     "walking": "Walking",
+    "running": "Running",
+    "freezing": "Possible freezing",
     "standing": "Standing",
+    "unloaded": "Resting",
     "sensor_fault": "Sensor fault",
     "link_lost": "Link lost",
 }
-_STATE_DETAILS = {
-    "waiting": "Walk when ready",
-    "standing": "Walk on to continue",
-    "sensor_fault": "Check the insoles",
-    "link_lost": "Check the cable",
+FAULTS = ("sensor_fault", "link_lost")
+CONDITION_WORDS = {
+    "usual": "Usual pace",
+    "dual-task": "Dual task",
+    "fast": "Fast",
+    "cued": "Cued",
+    "daily": "Daily life",
 }
+ONE_FOOT = "Verdicts need both feet"
+POOR_TIMING = "Poor timing"
+# A stage that is wrong more often than this allows misleads more than it informs.
+_STAGE_RIGHT_SHARE = 0.7
 _PHASES: dict[bool | None, Phase] = {True: "stance", False: "swing", None: "no signal"}
-_ONE_FOOT = "Verdicts need both feet"
 _ABSTENTIONS = {
     "unsure": ("Unsure", "No group clearly fits"),
     "unfamiliar": ("Unfamiliar walking", "The model cannot say"),
@@ -63,6 +76,10 @@ class Screen:
     """A verdict that is no longer current. It never appears in any other field."""
     marks: tuple[str, ...] = ()
     """Keys of `MARK_MEANINGS`."""
+    caveat: str = ""
+    """`CAVEAT` if any other field may name a disease. A view keeps it in sight."""
+    timing: str = ""
+    """Why the insole's timing is too poor for variability and a verdict, and the remedy."""
 
     @property
     def title(self) -> str:
@@ -88,53 +105,67 @@ STOPPED = Screen("quiet", "Stopped", "The monitor is off")
 STALLED = Screen("fault", "Not updating", "No word from the monitor")
 
 
-def live_screen(snapshot: Snapshot, *, synthetic: bool = False, patient: bool = False) -> Screen:
-    """The present moment. For a `patient`, steadiness stands in for the verdict."""
-    verdicts = {} if patient else snapshot.verdicts
-    collected, needed = snapshot.strides_collected, snapshot.strides_needed
-    if snapshot.state != "walking":
-        screen = state_screen(snapshot.state, snapshot.detail)
+def state_key(state: str, activity: str | None) -> str:
+    """The key of `STATE_WORDS`. Trouble with the hardware comes before what the wearer does."""
+    return activity if activity and state in ("walking", "standing") else state
+
+
+def state_words(state: str, activity: str | None) -> str:
+    return STATE_WORDS[state_key(state, activity)]
+
+
+def summary_screen(
+    summary: Summary, reference: Reference | None = None, *, patient: bool = False
+) -> Screen:
+    """How a walk ended. Beside a table of measures, give the table's `reference`."""
+    verdicts = {} if patient else summary.verdicts
+    if patient and summary.strides:
+        finished = Screen("quiet", "Walk finished", "Thank you")
+        screen = steadiness_screen(summary.measures, "Your rhythm on this walk") or finished
+    elif verdicts and not (summary.poor_timing and _is_withheld(verdicts)):
+        screen = verdicts_screen(verdicts, summary.measures, reference)
     elif patient:
-        screen = _steadiness(snapshot.measures)
-    elif collected < needed or (needed and not verdicts):
-        count = f"{min(collected, needed)} of {needed} strides"
-        screen = Screen("quiet", "Collecting", count, progress=min(collected / needed, 1))
-    elif verdicts:
-        return _verdicts_screen(verdicts, synthetic)
+        screen = Screen("quiet", "Walk finished", _why_no_verdict(summary))
     else:
-        screen = Screen("quiet", "Walking", _ONE_FOOT)
-    return replace(screen, earlier=_earlier(verdicts), marks=_marks(verdicts, synthetic))
+        screen = Screen("open", "No verdict", _why_no_verdict(summary))
+    timing = timing_words(summary.poor_timing)
+    return replace(screen, marks=marks(verdicts, summary.synthetic), timing=timing)
 
 
-def state_screen(state: str, detail: str | None) -> Screen:
-    broken = state in ("sensor_fault", "link_lost")
-    said = sentence(detail) if detail else _STATE_DETAILS[state]
-    return Screen("fault" if broken else "quiet", STATE_WORDS[state], said)
-
-
-def summary_screen(summary: Summary) -> Screen:
-    """How a walk ended."""
-    if summary.verdicts:
-        return _verdicts_screen(summary.verdicts, summary.synthetic)
+def _why_no_verdict(summary: Summary) -> str:
+    measures = summary.measures
+    if summary.poor_timing and summary.strides:
+        return POOR_TIMING
     if summary.faults:
-        why = f"Sensor fault: {summary.faults[0]}"
-    elif not summary.strides:
-        why = "No walking was found"
-    elif summary.measures.get("stride_s") and None in _stride_times(summary.measures):
-        why = _ONE_FOOT
-    else:
-        why = "Too few steady strides"
-    return Screen("open", "No verdict", why, marks=_marks({}, summary.synthetic))
+        return f"Sensor fault: {summary.faults[0]}"
+    if not summary.strides:
+        return "No walking was found"
+    sides = measures.get("left_stride_s"), measures.get("right_stride_s")
+    return ONE_FOOT if measures.get("stride_s") and None in sides else "Too few steady strides"
 
 
-def stored_screen(walk: StoredWalk) -> Screen:
+def summary_of(walk: StoredWalk) -> Summary:
     """A walk that was never closed has no summary of its own, but most of what goes into one."""
     parts = (walk.duration_s, walk.samples, walk.samples_lost, walk.stride_count, walk.measures)
-    so_far = Summary(*parts, walk.verdicts, synthetic=walk.insole.synthetic)
-    return summary_screen(walk.summary or so_far)
+    return walk.summary or Summary(*parts, walk.verdicts, synthetic=walk.insole.synthetic)
+
+
+def stored_screen(
+    walk: StoredWalk, reference: Reference | None = None, *, patient: bool = False
+) -> Screen:
+    return summary_screen(summary_of(walk), reference, patient=patient)
+
+
+def is_shown(verdict: Verdict) -> bool:
+    """A stage is named only where that has been right for most new people."""
+    if not all(map(is_stage, verdict.probabilities)):
+        return True
+    return verdict.label is not None and (verdict.right_for_new_people or 0) >= _STAGE_RIGHT_SHARE
 
 
 def verdict_screen(verdict: Verdict) -> Screen:
+    if verdict.outcome in ("resembles", "unsure") and not is_shown(verdict):
+        return Screen("open", "No stage", "It would too often be wrong")
     if verdict.outcome in _ABSTENTIONS:
         headline, detail = _ABSTENTIONS[verdict.outcome]
         # The reason's later sentences are the findings and the marks.
@@ -156,44 +187,51 @@ def verdict_screen(verdict: Verdict) -> Screen:
     return replace(screen, tone=tone, lead="Resembles", headline=label_words(verdict.label))
 
 
-def _verdicts_screen(verdicts: Mapping[str, Verdict], synthetic: bool) -> Screen:
+def verdicts_screen(
+    verdicts: Mapping[str, Verdict], measures: Measures, reference: Reference | None
+) -> Screen:
     main, *later = verdicts.values()
     screen = verdict_screen(main)
     further = list(screen.further)
     for verdict in later:
-        if verdict.outcome != "withheld":
+        if verdict.outcome != "withheld" and is_shown(verdict):
             said = verdict_screen(verdict)
             sure = f", {said.brief_detail}" if verdict.confidence is not None else ""
             further.append(f"{sentence(verdict.task)}: {_lower_first(said.title)}{sure}")
-    marks = _marks(verdicts, synthetic)
-    return replace(screen, further=tuple(further), chances=_chances(main), marks=marks)
+    # A verdict's own findings quote the measures as they stood when it was given.
+    if screen.findings and reference:
+        screen = replace(screen, findings=findings(measures, reference))
+    chances = _chances(main)
+    caveat = CAVEAT if chances or screen.lead else ""
+    return replace(screen, further=tuple(further), chances=chances, caveat=caveat)
 
 
 # Stride-time CV. Healthy adults stay near 2%; the steps are round figures, not clinical limits.
 _STEADINESS: tuple[tuple[float, str, Tone], ...] = (
     (3.0, "Steady", "typical"),
     (5.0, "Fairly steady", "quiet"),
-    (float("inf"), "Uneven", "quiet"),
+    (float("inf"), "Varied", "quiet"),
 )
 
 
-def _steadiness(measures: Measures) -> Screen:
+def steadiness_screen(measures: Measures, detail: str) -> Screen | None:
+    """What a patient is told in place of a verdict."""
     cv_pct = measures.get("stride_cv_pct")
     if cv_pct is None:
-        return Screen("quiet", "Walking", "Keep going")
+        return None
     word, tone = next((word, tone) for limit, word, tone in _STEADINESS if cv_pct <= limit)
-    return Screen(tone, word, "Your rhythm so far")
+    return Screen(tone, word, detail)
 
 
-def _earlier(verdicts: Mapping[str, Verdict]) -> str:
-    main = next(iter(verdicts.values()), None)
-    if main is None or main.outcome == "withheld":
+def earlier_words(verdicts: Mapping[str, Verdict]) -> str:
+    if not verdicts or _is_withheld(verdicts):
         return ""
+    main = next(iter(verdicts.values()))
     said = _lower_first(verdict_screen(main).title).replace("resembles", "resembled", 1)
     return f"Earlier, at {clock(main.t)}: {said}"
 
 
-def _marks(verdicts: Mapping[str, Verdict], synthetic: bool) -> tuple[str, ...]:
+def marks(verdicts: Mapping[str, Verdict], synthetic: bool) -> tuple[str, ...]:
     applies = {
         SYNTHETIC: synthetic or any(verdict.synthetic for verdict in verdicts.values()),
         TRAINED_ON: any(verdict.trained_on for verdict in verdicts.values()),
@@ -201,12 +239,16 @@ def _marks(verdicts: Mapping[str, Verdict], synthetic: bool) -> tuple[str, ...]:
     return tuple(mark for mark, holds in applies.items() if holds)
 
 
-def _stride_times(measures: Measures) -> tuple[float | None, float | None]:
-    return measures.get("left_stride_s"), measures.get("right_stride_s")
+def timing_words(poor_timing: str | None) -> str:
+    return sentence(poor_timing or "")
+
+
+def _is_withheld(verdicts: Mapping[str, Verdict]) -> bool:
+    return next(iter(verdicts.values())).outcome == "withheld"
 
 
 def _chances(verdict: Verdict) -> tuple[tuple[str, float], ...]:
-    if verdict.outcome in ("unfamiliar", "withheld"):
+    if verdict.outcome in ("unfamiliar", "withheld") or all(map(is_stage, verdict.probabilities)):
         return ()
     return tuple((sentence(label_words(label)), p) for label, p in verdict.probabilities.items())
 
@@ -229,6 +271,18 @@ def clock(t: float) -> str:
     minutes, seconds = divmod(int(t), 60)
     hours, minutes = divmod(minutes, 60)
     return f"{hours}:{minutes:02}:{seconds:02}" if hours else f"{minutes}:{seconds:02}"
+
+
+def span(seconds: float) -> str:
+    """A length of time that cannot be mistaken for a time of day: 45 s, 12 min, 1 h 05 min."""
+    if seconds < 59.5:
+        return f"{seconds:.0f} s"
+    hours, minutes = divmod(round(seconds / 60), 60)
+    return f"{hours} h {minutes:02} min" if hours else f"{minutes} min"
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def sentence(text: str) -> str:

@@ -41,7 +41,7 @@ def badge(text: str, style: str) -> Text:
 
 def heading(update: Update, screen: Screen, width: int) -> Text:
     style = "white on red" if screen.tone == "fault" else "black on white"
-    state = badge(words.STATE_WORDS[update.snapshot.state], style)
+    state = badge(words.state_words(update.snapshot.state, update.snapshot.activity), style)
     line = Text.assemble(("gaitmon".ljust(LABEL_WIDTH), "bold"), state, f"  {tally_of(update)}")
     if walk := update.walk:
         about = [walk.wearer, f"{walk.insole.kind.upper()}, {walk.insole.rate_hz:.0f} Hz"]
@@ -82,6 +82,8 @@ def _levels(
 def verdict(screen: Screen) -> list[Text]:
     tone = _TONES[screen.tone]
     title = Text.assemble((printable(screen.title), f"bold {tone}"))
+    if screen.caveat:
+        title.append(f"  {screen.caveat}")
     for mark in screen.marks:
         title.append("  ").append(badge(mark, "black on yellow"))
     detail = Text(printable(screen.detail))
@@ -91,7 +93,9 @@ def verdict(screen: Screen) -> list[Text]:
         detail.append(f"  {screen.track_record}", "dim")
     chances = " · ".join(f"{name} {words.chance(p)}" for name, p in screen.chances)
     aside = [Text(printable(text), "dim") for text in (chances, screen.earlier) if text]
-    return [title, detail, *aside, *(Text(f"• {printable(reason)}") for reason in screen.reasons)]
+    timing = [Text(printable(screen.timing), "yellow")] if screen.timing else []
+    reasons = (Text(f"• {printable(reason)}") for reason in screen.reasons)
+    return [title, detail, *timing, *aside, *reasons]
 
 
 def barred(lines: list[Text], screen: Screen) -> list[Text]:
@@ -101,9 +105,10 @@ def barred(lines: list[Text], screen: Screen) -> list[Text]:
 @lru_cache(maxsize=1)
 def live_verdict(screen: Screen, width: int) -> list[Text]:
     lines = verdict(screen)
-    if screen.progress is None:
-        # A fault's remedy comes last, and must not be what is cut off.
-        lines[1:2] = map(Text, textwrap.wrap(lines[1].plain, max(width - 2, 1)))
+    # The remedy of a fault or of poor timing comes last, and must not be what is cut off.
+    for at in [2] * bool(screen.timing) + [1] * (screen.progress is None):
+        parts = textwrap.wrap(lines[at].plain, max(width - 2, 1))
+        lines[at : at + 1] = (Text(part, lines[at].style) for part in parts)
     lines = barred(lines, screen)
     return lines + [Text()] * (_VERDICT_LINES - len(lines))
 
@@ -119,12 +124,15 @@ def table(rows: tuple[Row, ...], width: int) -> list[Text]:
 
     cells = 21 if width >= 90 else 11
     controls = f"  {'controls':^{cells}}" if any(row.usual for row in rows) else ""
-    lines = [Text.assemble((f"{'Steady walking':<39}{sides('left', 'right')}{controls}", "dim"))]
+    lines = [Text.assemble((f"{'Steady walking':<40}{sides('left', 'right')}{controls}", "dim"))]
     for row in rows:
         line = Text.assemble(
             f"{row.name:<24}",
             (f"{row.number(row.value):>5}", "bold magenta" if row.flag else "bold"),
-            (f" {row.term.unit:<9}", "dim"),
+            (
+                f" {row.term.unit:<3} {row.error:<6}" if row.error else f" {row.term.unit:<10}",
+                "dim",
+            ),
             sides(*row.sides),
         )
         if row.usual:

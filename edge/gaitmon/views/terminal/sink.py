@@ -7,8 +7,8 @@ from gaitmon.classify.manifest import Reference
 from gaitmon.live.sink import Sink, Update
 from gaitmon.records import Summary
 from gaitmon.views import words
-from gaitmon.views.lines import stride_words, tally_words
-from gaitmon.views.measure_table import AT_A_GLANCE, controls_words, measure_rows
+from gaitmon.views.lines import activity_words, stride_words, tally_words
+from gaitmon.views.measure_table import AT_A_GLANCE, ESTIMATE_NOTE, controls_words, measure_rows
 from gaitmon.views.terminal import parts
 from gaitmon.views.terminal.painter import Painter
 from gaitmon.views.trace import Trace
@@ -24,8 +24,10 @@ class TerminalSink(Sink):
     name = "the terminal"
     period_s = 2 * parts.COLUMN_S
 
-    def __init__(self, page_url: str | None = None, console: Console | None = None) -> None:
-        self._page_url = page_url
+    def __init__(
+        self, page_url: str | None = None, console: Console | None = None, *, patient: bool = False
+    ) -> None:
+        self._page_url, self._patient = page_url, patient
         self._console = console or Console(highlight=False)
         self._painter = Painter(self._console)
         self._trace = Trace()
@@ -34,20 +36,26 @@ class TerminalSink(Sink):
         self._trace.follow(update)
         last = update.records[-1] if update.records else None
         if isinstance(last, Summary):
-            self._painter.leave(self._summary(last, reference_of(update)))
+            self._painter.leave(self._summary(last, self._reference(update)))
         else:
             self._painter.paint(self._present(update))
 
     def close(self) -> None:
         self._painter.close()
 
+    def _reference(self, update: Update) -> Reference | None:
+        """A patient is not measured against the controls."""
+        return None if self._patient else reference_of(update)
+
     def _present(self, update: Update) -> list[Text]:
-        snapshot, screen = update.snapshot, screen_of(update)
+        snapshot, screen = update.snapshot, screen_of(update, patient=self._patient)
         width, height = self._console.size
         width, tall = min(width, _WIDEST), height >= _TALL
         air = [Text()] * tall
         stride = stride_words(snapshot.stride) if snapshot.stride else ""
-        current = "default" if snapshot.state == "walking" else "dim"
+        current = (
+            "default" if words.state_key(snapshot.state, snapshot.activity) == "walking" else "dim"
+        )
         above = [
             parts.heading(update, screen, width),
             *(parts.badge(words.sentence(notice), "white on red") for notice in update.notices),
@@ -63,21 +71,28 @@ class TerminalSink(Sink):
         below = [Text.assemble((f"Ctrl-C ends. {words.DISCLAIMER.partition('. ')[0]}.", "dim"))]
         if self._page_url:
             below.insert(0, Text.assemble(("Live page: ", "dim"), (self._page_url, "underline")))
-        rows = tuple(measure_rows(snapshot.measures, reference_of(update), AT_A_GLANCE))
+        rows = tuple(measure_rows(snapshot.measures, self._reference(update), AT_A_GLANCE))
         room = max(height - len(above) - len(below), 0)
         return above + [*parts.table(rows, width), Text()][:room] + below
 
     def _summary(self, summary: Summary, reference: Reference | None) -> list[Text]:
-        screen, width = words.summary_screen(summary), self._console.width
+        screen, width = (
+            words.summary_screen(summary, reference, patient=self._patient),
+            self._console.width,
+        )
         rows = tuple(
             row for row in measure_rows(summary.measures, reference) if row.value is not None
         )
         lines = [Text.assemble(("Summary  ", "bold"), tally_words(summary))]
+        if activity := activity_words(summary):
+            lines.append(Text.assemble(("Activity ", "bold"), activity))
         lines += [Text(f"Sensor fault: {printable(fault)}", "red") for fault in summary.faults]
         said = parts.verdict(screen)
         said += [Text(f"{mark}: {words.MARK_MEANINGS[mark]}", "dim") for mark in screen.marks]
         said = [part for line in said for part in line.wrap(self._console, max(width - 2, 1))]
         lines += [Text(), *parts.barred(said, screen), Text(), *parts.table(rows, width)]
+        if any(row.error for row in rows):
+            lines.append(Text(ESTIMATE_NOTE, "dim"))
         if reference and rows:
             lines.append(Text(f"Controls: {controls_words(reference)}.", "dim"))
         return [*lines, Text(words.DISCLAIMER, "dim")]
