@@ -13,7 +13,16 @@ from typing import NoReturn
 
 from gaitmon.errors import GaitmonError
 
-_COMMANDS = ("run", "analyze", "walks", "export", "report", "delete", "models", "doctor")
+_COMMANDS = (
+    "run",
+    "analyze",
+    "walks",
+    "export",
+    "report",
+    "delete",
+    "models",
+    "doctor",
+)
 _DISK_ERRORS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _BAD_INPUT = 2
 _INTERRUPTED = 130  # The shell's convention: 128 + SIGINT.
