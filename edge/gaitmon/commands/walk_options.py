@@ -7,6 +7,7 @@ from pathlib import Path
 from gaitmon.commands.input_options import input_options
 from gaitmon.errors import GaitmonError
 from gaitmon.sources.options import InputOptions
+from gaitmon.store.details import CONDITIONS
 from gaitmon.store.history import History, StoredWalk
 from gaitmon.store.wearer import clean_wearer
 
@@ -17,6 +18,9 @@ def add_walk_options(parser: argparse.ArgumentParser, store_help: str) -> None:
     add_model_options(parser)
     add_store_option(parser, store_help)
     parser.add_argument("--wearer", metavar="NAME", type=clean_wearer, help="who is walking")
+    parser.add_argument(
+        "--condition", choices=CONDITIONS, help="how they walk; daily is life at home"
+    )
 
 
 def add_model_options(

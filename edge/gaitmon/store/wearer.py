@@ -1,6 +1,8 @@
 """A wearer's name, in the one form under which walks are stored and found."""
 
+import re
 import unicodedata
+from collections.abc import Iterable
 
 from gaitmon.errors import GaitmonError
 
@@ -19,3 +21,49 @@ def clean_wearer(name: str | None) -> str | None:
     if any(unicodedata.category(character) in _FORBIDDEN_CATEGORIES for character in name):
         raise GaitmonError("the wearer's name holds a control character; use one line of text")
     return name or None
+
+
+def similar_wearers(name: str, known: Iterable[str]) -> list[str]:
+    """The other known names that may be the same person's.
+
+    They differ from `name` in case, accents, punctuation or the order of words, by a slip of the
+    finger, or by a word that is missing or cut to its initial. Names with different numbers are
+    different people, since a study calls them P01 and P02.
+    """
+    words = _words(name)
+    return [other for other in known if other != name and _are_alike(words, _words(other))]
+
+
+def _words(name: str) -> list[str]:
+    letters = unicodedata.normalize("NFKD", name.casefold())
+    plain = "".join(c for c in letters if not unicodedata.combining(c))
+    return [word.lstrip("0") or "0" for word in re.findall(r"\d+|[^\W\d_]+", plain)]
+
+
+def _are_alike(one: list[str], other: list[str]) -> bool:
+    numbers = [[word for word in words if word.isdigit()] for words in (one, other)]
+    if not (one and other) or numbers[0] != numbers[1]:
+        return False
+    letters = [[word for word in words if not word.isdigit()] for words in (one, other)]
+    shorter, longer = sorted(letters, key=lambda words: len("".join(words)))
+    for order in (list, sorted):
+        first, second = "".join(order(shorter)), "".join(order(longer))
+        if _slips(first, second) <= (0 if len(second) < 3 else 1 if len(second) < 12 else 2):
+            return True
+    initials = [word[0] for word in longer if word not in shorter]
+    return any(len(word) > 1 for word in shorter) and all(
+        word in longer or word in initials for word in shorter
+    )
+
+
+def _slips(one: str, other: str) -> int:
+    """How many letters must be added, dropped, changed or swapped with their neighbour."""
+    rows = [list(range(len(other) + 1))]
+    for i, letter in enumerate(one, 1):
+        row = [i]
+        for j, theirs in enumerate(other, 1):
+            row.append(min(row[-1] + 1, rows[-1][j] + 1, rows[-1][j - 1] + (letter != theirs)))
+            if i > 1 and j > 1 and letter == other[j - 2] and one[i - 2] == theirs:
+                row[-1] = min(row[-1], rows[-2][j - 2] + 1)
+        rows.append(row)
+    return rows[-1][-1]
