@@ -5,9 +5,9 @@ import time
 
 from gaitmon.live.controls import Controls
 from gaitmon.live.loop import LiveLoop
-from gaitmon.live.plan import Plan
 from gaitmon.live.sink import Sink
 from gaitmon.samples import Block
+from gaitmon.store.details import WalkDetails
 
 TIMEOUT_S = 60
 
@@ -50,7 +50,7 @@ def blocks_of(values, start=0, size=60):
 
 
 def run_loop(events, sinks, controls=None, model=None, wearer=None, **options):
-    controls, plan = controls or Controls(), Plan(wearer=wearer)
+    controls, plan = controls or Controls(), WalkDetails(wearer=wearer)
     LiveLoop(Script(events), lambda _: model, sinks, controls, plan, **options).run()
 
 

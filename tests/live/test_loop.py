@@ -4,12 +4,12 @@ from gaitmon.classify.model import load_model
 from gaitmon.errors import GaitmonError
 from gaitmon.live.controls import Controls
 from gaitmon.live.loop import RESTING_PERIOD_S, LiveLoop
-from gaitmon.live.plan import Plan
 from gaitmon.live.saving import StoreSink
 from gaitmon.monitor import Monitor
 from gaitmon.records import Record, Status, Summary, Verdict
 from gaitmon.samples import Block, LinkLost
 from gaitmon.sources.ports.port import POLL_S
+from gaitmon.store.details import WalkDetails
 from gaitmon.store.history import History
 from gaitmon_sim.walker import Walker
 from live_parts import Collector, Script, blocks_of, idle_until, run_loop
@@ -76,7 +76,7 @@ def test_nothing_is_stored_between_the_end_of_a_walk_and_the_next_start(history)
         yield from [WALK.insole, *blocks_of(WALK.values[:600])]
         yield controls.end_walk()
         yield from blocks_of(WALK.values[600:900], 600)
-        yield controls.start_walk(Plan(wearer="Bo"))
+        yield controls.start_walk(WalkDetails(wearer="Bo"))
         yield from blocks_of(WALK.values[900:], 900)
 
     _, walks = record_walks(history, events(), controls)
@@ -130,7 +130,7 @@ def test_the_loop_wakes_less_often_while_the_wearer_stands():
             periods_s.append(script.period_s)
 
     script = Script(events())
-    LiveLoop(script, lambda _: None, [Collector()], Controls(), Plan()).run()
+    LiveLoop(script, lambda _: None, [Collector()], Controls(), WalkDetails()).run()
     assert periods_s == [POLL_S, RESTING_PERIOD_S, POLL_S]
 
 

@@ -13,6 +13,7 @@ from gaitmon.errors import GaitmonError
 from gaitmon.live.controls import Controls
 from gaitmon.live.mqtt import MqttSink, parse_broker
 from gaitmon.records import Record, Summary
+from gaitmon.store.details import WalkDetails
 from gaitmon_sim.walker import Walker
 from live_parts import Collector, blocks_of, idle_until, run_loop, wait_until
 from running import GAITMON, Running, tool
@@ -151,7 +152,7 @@ def test_records_that_waited_for_the_broker_keep_their_own_wearer(broker):
 
     def events():
         yield from EVENTS
-        yield controls.start_walk("Bo")
+        yield controls.start_walk(WalkDetails(wearer="Bo"))
         yield from blocks_of(WALK.values[:3000], len(WALK.values))
         yield from idle_until(lambda: has_notice(seen))
         broker.start()

@@ -17,11 +17,11 @@ from gaitmon.errors import GaitmonError
 from gaitmon.live.controls import Controls
 from gaitmon.live.loop import LiveLoop
 from gaitmon.live.messages import messages_in_background
-from gaitmon.live.plan import Plan
 from gaitmon.live.saving import StoreSink
 from gaitmon.live.sink import Sink
 from gaitmon.sources.options import InputOptions
 from gaitmon.sources.ports.port import PortReader
+from gaitmon.store.details import WalkDetails
 from gaitmon.store.history import History
 from gaitmon.views.options import add_view_options, open_views
 
@@ -64,7 +64,9 @@ def monitor_port(
         model_for = partial(load_model, args.model, runtime=args.runtime)
         with closing(PortReader(port, options, once=once)) as reader:
             sinks = _open_sinks(args, controls, source)
-            loop = LiveLoop(reader, model_for, sinks, controls, Plan(wearer=args.wearer))
+            loop = LiveLoop(
+                reader, model_for, sinks, controls, WalkDetails(args.wearer, args.condition)
+            )
             loop.run()
     if not (loop.has_had_samples or controls.stopping):
         raise GaitmonError(

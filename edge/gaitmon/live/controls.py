@@ -4,19 +4,19 @@ from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from gaitmon.live.plan import Plan
 from gaitmon.live.sink import Today
+from gaitmon.store.details import WalkDetails
 from gaitmon.store.wearer import clean_wearer
 
 
 @dataclass(frozen=True)
 class Choose:
-    plan: Plan
+    details: WalkDetails
 
 
 @dataclass(frozen=True)
 class Start:
-    plan: Plan
+    details: WalkDetails
 
 
 @dataclass(frozen=True)
@@ -53,13 +53,13 @@ class Controls:
         self.today: tuple[str | None, Today] | None = None
         """A wearer and their totals, as whoever reads the history last worked them out."""
 
-    def choose(self, plan: Plan) -> None:
-        """Set up the next walk, for every view to show. A walk in progress is left alone."""
-        self._requests.append(Choose(plan))
+    def choose(self, details: WalkDetails) -> None:
+        """Put the last result away and set up the next walk, unless one is in progress."""
+        self._requests.append(Choose(details))
 
-    def start_walk(self, plan: Plan) -> None:
+    def start_walk(self, details: WalkDetails) -> None:
         """End the walk, if there is one, and start afresh."""
-        self._requests.append(Start(plan))
+        self._requests.append(Start(details))
 
     def end_walk(self, *, discard: bool = False) -> None:
         """Close the walk. Nothing is stored or published until the next `start_walk`."""

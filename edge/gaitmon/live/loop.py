@@ -9,7 +9,6 @@ from gaitmon.classify.model import Model
 from gaitmon.live.beat import Beat
 from gaitmon.live.controls import Choose, Controls, End, Metronome, Name, Request, Start, Stored
 from gaitmon.live.fanout import Fanout
-from gaitmon.live.plan import Plan
 from gaitmon.live.sink import EndedWalk, LiveWalk, Sink, Update
 from gaitmon.live.systemd import Supervisor
 from gaitmon.monitor import Monitor
@@ -17,6 +16,7 @@ from gaitmon.records import Record, Status, Summary
 from gaitmon.samples import FEET, Block, Insole, LinkLost, Stamps
 from gaitmon.snapshot import Snapshot
 from gaitmon.sources.ports.port import POLL_S
+from gaitmon.store.details import WalkDetails
 
 # Waking up is most of the monitor's cost, and a wearer mostly rests. Even with this wait, the
 # first step is reported within a quarter of a second.
@@ -49,7 +49,7 @@ class LiveLoop:
         model_for: Callable[[Insole], Model | None],
         sinks: Sequence[Sink],
         controls: Controls,
-        plan: Plan,
+        details: WalkDetails,
         *,
         wait: bool = False,
         cue_tempo_pct: float | None = None,
@@ -59,7 +59,7 @@ class LiveLoop:
         self._model_for = model_for
         self._sinks = Fanout(sinks, controls)
         self._controls = controls
-        self._plan = plan
+        self._details = details
         self._wants_walk = not wait
         self._cue_tempo_pct = cue_tempo_pct
         self._beat = Beat(cue_tempo_pct or 100.0)
@@ -143,25 +143,26 @@ class LiveLoop:
 
     def _obey(self, request: Request) -> None:
         match request:
-            case Start(plan):
-                if not (plan == self._plan and self._has_just_started()):
+            case Start(details):
+                if not (details == self._details and self._has_just_started()):
                     self._close_timeline(discard=self._has_just_started())
-                    self._adopt(plan)
+                    self._adopt(details)
                     self._wants_walk = True
             case End(discard):
                 self._wants_walk = False
                 if self._walk:
                     self._close_timeline(discard=discard or self._has_just_started())
-            case Choose(plan) if not self._wants_walk:
-                if plan.wearer != self._plan.wearer:
+            case Choose(details) if self._walk is None:
+                self._wants_walk, self._ended = False, None
+                if details.wearer != self._details.wearer:
                     self._close_timeline()
-                self._adopt(plan)
+                self._adopt(details)
             case Name(wearer):
                 if self._walk and self._walk.wearer in (None, wearer):
-                    self._walk = replace(self._walk, details=replace(self._plan, wearer=wearer))
+                    self._walk = replace(self._walk, details=replace(self._details, wearer=wearer))
                 else:
                     self._close_timeline()
-                self._adopt(replace(self._plan, wearer=wearer))
+                self._adopt(replace(self._details, wearer=wearer))
             case Stored(number, stored_id) if self._ended and self._ended.walk.number == number:
                 kept = stored_id is not None
                 self._ended = replace(self._ended, stored_id=stored_id) if kept else None
@@ -171,11 +172,11 @@ class LiveLoop:
             case Metronome(on=False):
                 self._beat.stop()
 
-    def _adopt(self, plan: Plan) -> None:
-        if plan.wearer != self._plan.wearer and self._walk is None:
+    def _adopt(self, details: WalkDetails) -> None:
+        if details.wearer != self._details.wearer and self._walk is None:
             self._ended = self._beat.cadence_spm = None
             self._beat.stop()
-        self._plan = plan
+        self._details = details
 
     def _has_just_started(self) -> bool:
         return bool(self._walk) and self._snapshot().t < SHORTEST_WALK_S
@@ -195,7 +196,7 @@ class LiveLoop:
         model = self._model
         manifest, runtime = (model.manifest, model.runtime) if model else (None, None)
         self._walk = LiveWalk(
-            self._walks, insole, manifest, runtime, self._plan, self._cue_tempo_pct
+            self._walks, insole, manifest, runtime, self._details, self._cue_tempo_pct
         )
         self._ended = None
         self._monitor = Monitor(insole, model)
@@ -225,10 +226,10 @@ class LiveLoop:
             self._snapshot(),
             checking=None if self._walk else self._insole,
             timeline=self._timeline,
-            details=self._plan,
+            details=self._details,
             ended=self._ended,
             patient=self._controls.patient,
-            today=today if wearer == self._plan.wearer else None,
+            today=today if wearer == self._details.wearer else None,
             beat_spm=self._beat.tempo_spm,
         )
 

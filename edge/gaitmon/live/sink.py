@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from gaitmon.classify.manifest import Manifest
-from gaitmon.live.plan import Plan
 from gaitmon.records import Record, Summary
 from gaitmon.samples import Block, Insole
 from gaitmon.snapshot import Snapshot
+from gaitmon.store.details import WalkDetails
 
 # About ten minutes of walking. Beyond it a blocked sink loses updates, so that memory stays flat.
 MAX_BACKLOG_BYTES = 8 * 2**20
@@ -25,7 +25,7 @@ class LiveWalk:
     insole: Insole
     manifest: Manifest | None
     runtime: str | None
-    details: Plan
+    details: WalkDetails
     """With `planned_s`, the walk ends itself when the snapshot's `t` gets there."""
     cue_tempo_pct: float | None = None
     """None without a cue."""
@@ -74,7 +74,7 @@ class Update:
     """Between walks, the insole that the blocks and the snapshot come from."""
     timeline: int = 0
     """Changes whenever time starts again at 0: with each walk, and each check between walks."""
-    details: Plan = field(default_factory=Plan)
+    details: WalkDetails = field(default_factory=WalkDetails)
     """Of this walk, or else of the next."""
     ended: EndedWalk | None = None
     patient: bool = False

@@ -14,9 +14,8 @@ from urllib.parse import parse_qs
 
 from gaitmon.errors import GaitmonError
 from gaitmon.live.controls import Controls
-from gaitmon.live.plan import Plan
+from gaitmon.store.details import WalkDetails
 from gaitmon.store.history import History, StoredWalk
-from gaitmon.store.wearer import clean_wearer
 from gaitmon.views import words
 from gaitmon.views.web.access import Access
 from gaitmon.views.web.feed import Feed, Json, screen_json
@@ -180,7 +179,7 @@ class Handler(BaseHTTPRequestHandler):
     def _steer(self, path: str) -> None:
         controls, wearer = self._site.controls, self._wearer_in_body()
         if path == "/walk/start":
-            controls.start_walk(Plan(wearer=clean_wearer(wearer)))
+            controls.start_walk(WalkDetails(wearer=wearer))
         elif path == "/walk/name":
             controls.name_wearer(wearer)
         elif path == "/walk/end":
