@@ -1,26 +1,38 @@
-# `make demo` and `make test` set up all they need, each in a virtual environment of its own.
+# Each target sets up all it needs, in a virtual environment of its own.
 PYTHON ?= python3
-# tflite-runtime 2.14, the runtime of a 32-bit Pi, has no wheel for a later Python.
-LEGACY_PYTHON ?= $(shell command -v python3.11)
+# The Pythons of Raspberry Pi OS: Bookworm's, which is also the last that tflite-runtime has a wheel
+# for, and Trixie's.
+LEGACY_PYTHON ?= $(shell python3.11 -c 'import sys; print(sys.executable)' 2>/dev/null)
+NEWEST_PYTHON ?= python3.13
+
+# The trainer's TFLite converter has no wheel for ARM Linux, so there the trainer is left out.
+HAS_TRAINER := $(if $(filter Linux_aarch64 Linux_arm%,$(shell uname -sm | tr ' ' _)),,yes)
+DEVICE_CODE := edge firmware_sim/gaitmon_sim deploy
 # Installed first, so that no other package can pull in another build of it.
 TORCH := torch==2.13.0
+INSTALL := pip install --quiet --no-compile
 
 # The recordings are found beside the checkout, unless GAITMON_DATA says where they are.
 GAITMON_DATA ?= $(realpath ../shared/data)
 export GAITMON_DATA
 
-.PHONY: demo test lint benchmark
+.PHONY: demo test test-newest test-lowest lint benchmark
+test test-newest test-lowest: export OMP_NUM_THREADS := 1
 
 demo: .venv-demo/ready
 	.venv-demo/bin/gaitmon-sim demo $(FILE)
 
 test: lint $(if $(LEGACY_PYTHON),.venv-legacy/ready)
-	OMP_NUM_THREADS=1 .venv/bin/pytest -n auto --maxprocesses 4 --dist worksteal $(TESTS)
+	.venv/bin/pytest -n auto --maxprocesses 4 --dist worksteal $(TESTS)
+
+# The device's tests again: on Python 3.13 with the newest libraries, and on 3.11 with the lowest.
+test-newest test-lowest: test-%: .venv-%/ready
+	.venv-$*/bin/pytest --device -p no:cacheprovider $(TESTS)
 
 lint: .venv/ready
 	.venv/bin/ruff check .
 	.venv/bin/ruff format --check .
-	.venv/bin/mypy
+	.venv/bin/mypy $(if $(HAS_TRAINER),,$(DEVICE_CODE))
 
 benchmark: .venv/ready
 	.venv/bin/python -m benchmarks
@@ -32,11 +44,22 @@ benchmark: .venv/ready
 
 .venv/ready: pyproject.toml
 	$(PYTHON) -m venv .venv
-	.venv/bin/pip install --quiet --no-compile $(TORCH)
-	.venv/bin/pip install --quiet --no-compile -e '.[dev]'
+	$(if $(HAS_TRAINER),.venv/bin/$(INSTALL) $(TORCH))
+	.venv/bin/$(INSTALL) -e '.[dev]'
+	touch $@
+
+.venv-newest/ready: pyproject.toml
+	$(NEWEST_PYTHON) -m venv --clear .venv-newest
+	.venv-newest/bin/$(INSTALL) -e '.[spi,test]'
+	touch $@
+
+.venv-lowest/ready: pyproject.toml .ci/floors.py
+	$(or $(LEGACY_PYTHON),python3.11) -m venv --clear .venv-lowest
+	.venv-lowest/bin/python .ci/floors.py > .venv-lowest/floors.txt
+	.venv-lowest/bin/$(INSTALL) --constraint .venv-lowest/floors.txt -e '.[spi,test]'
 	touch $@
 
 .venv-legacy/ready:
 	$(LEGACY_PYTHON) -m venv .venv-legacy
-	.venv-legacy/bin/pip install --quiet numpy==1.26.4 tflite-runtime==2.14.0 pyserial platformdirs
+	.venv-legacy/bin/$(INSTALL) numpy==1.26.4 tflite-runtime==2.14.0 pyserial platformdirs
 	touch $@

@@ -20,6 +20,7 @@ def run(*command, cwd):
     return done.stdout
 
 
+@pytest.mark.once
 @pytest.mark.skipif(not os.environ.get("CI"), reason="downloads packages; set CI=true to run it")
 def test_a_wheel_and_a_git_url_install_working_commands_without_torch(data_dir, tmp_path):
     run(sys.executable, "-m", "build", "--wheel", "--outdir", tmp_path, ROOT, cwd=tmp_path)
