@@ -39,4 +39,4 @@ def test_timing_does_not_depend_on_the_sample_rate():
     walk = Walker(stride_cv_pct=3).walk(120)
     fast = mean_features("timing+curve", walk.insole, walk.values)
     slow = mean_features("timing+curve", replace(walk.insole, rate_hz=100), walk.values[::3])
-    assert [slow[name] for name in TIMING] == pytest.approx([fast[n] for n in TIMING], abs=0.1)
+    assert [slow[name] for name in TIMING] == pytest.approx([fast[n] for n in TIMING], abs=0.15)

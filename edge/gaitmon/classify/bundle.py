@@ -7,6 +7,7 @@ from pathlib import Path
 
 from gaitmon.classify.manifest import FORMAT_VERSION, Manifest, parse_manifest
 from gaitmon.classify.runtimes import RUNTIMES
+from gaitmon.classify.speed import SPEED_FEATURES
 from gaitmon.errors import GaitmonError
 
 MANIFEST_NAME = "manifest.json"
@@ -101,6 +102,10 @@ def _check_tasks(manifest: Manifest) -> None:
         reference and any(len(points) != 3 for points in reference.ranges.values())
     ):
         raise ValueError("a range in its training section has the wrong length")
+    if speed := manifest.speed:
+        lengths = {len(speed.offset), len(speed.scale), len(speed.weights)}
+        if manifest.insole != "vgrf" or lengths != {SPEED_FEATURES} or not all(speed.scale):
+            raise ValueError("its speed section does not fit the features of a vgrf insole")
 
 
 def _check_file(folder: Path, manifest: Manifest, runtime: str) -> None:

@@ -50,8 +50,9 @@ def _roll(cycle: Cycle) -> float:
     return float(np.ptp(cycle.cop[:, 1:-1, 1], axis=1).max())
 
 
-def what_is_unfamiliar(window: Window, known_range: dict[str, list[float]]) -> str | None:
-    for name, value in traits(window).items():
+def what_is_unfamiliar(found: dict[str, float], known_range: dict[str, list[float]]) -> str | None:
+    """In words, the first of a window's traits that lies outside its known range."""
+    for name, value in found.items():
         low, high = known_range.get(name, (value, value))
         if not low <= value <= high:
             return _WORDS[name][value > high]

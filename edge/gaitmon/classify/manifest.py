@@ -9,6 +9,8 @@ from typing import Any, Literal, get_args, get_origin, get_type_hints
 from gaitmon.samples import Kind
 
 FORMAT_VERSION = 1
+# A stage that is wrong for more than three people in ten misleads more than it helps.
+LEAST_RIGHT_FOR_STAGE = 0.7
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,8 @@ class Accuracy:
     """95%, from resampling people."""
     method: str
     right_when_said: dict[str, float] = field(default_factory=dict)
-    """For each label, and for `not_typical`: the share of such verdicts that were right."""
+    """The predictive value of each label, of `not_typical`, and of each span as `first..last`:
+    the share of such verdicts that were right."""
 
 
 @dataclass(frozen=True)
@@ -63,6 +66,8 @@ class Task:
     """Whether windows' probabilities are averaged, or their logarithms."""
     sharpness: list[list[float]] = field(default_factory=list)
     """Calibration: [strides, power] points. Pooled probabilities are raised to that power."""
+    span_sure: float | None = None
+    """For labels in a rising order: what two neighbours must add up to, to be named together."""
 
 
 @dataclass(frozen=True)
@@ -74,7 +79,7 @@ class Reference:
     """Youngest, mean and oldest."""
     ranges: dict[str, list[float]]
     """For each measure, the 5th, 50th and 95th percentile."""
-    noise: dict[str, float]
+    noise: dict[str, float] = field(default_factory=dict)
     """For each measure, the change between two stretches of walking that 95% stay within."""
 
 
@@ -88,6 +93,19 @@ class Training:
     known_range: dict[str, list[float]]
     """For each trait of a window, the lowest and highest value that counts as familiar."""
     reference: Reference | None = None
+
+
+@dataclass(frozen=True)
+class SpeedModel:
+    """Walking speed as a linear function of the mean of `speed.stride_features`."""
+
+    offset: list[float]
+    scale: list[float]
+    weights: list[float]
+    intercept_mps: float
+    rmse_mps: float
+    """For people the model had not met, against a timed walk."""
+    people: int
 
 
 @dataclass(frozen=True)
@@ -107,6 +125,7 @@ class Manifest:
     checks: dict[str, float] = field(default_factory=dict)
     """What export measured when it compared the int8 files with the float network."""
     format_version: int = FORMAT_VERSION
+    speed: SpeedModel | None = None
 
     def to_json(self) -> str:
         return json.dumps(asdict(self), indent=1, allow_nan=False) + "\n"

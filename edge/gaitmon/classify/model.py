@@ -8,7 +8,7 @@ import numpy as np
 from gaitmon.classify.bundle import Bundle, find_bundle
 from gaitmon.classify.inputs import INPUTS, Scaler
 from gaitmon.classify.manifest import Manifest
-from gaitmon.classify.runtimes import Network, choose_runtime, open_network
+from gaitmon.classify.runtimes import Network, available_runtimes, choose_runtime, open_network
 from gaitmon.classify.window import Window, trial_window
 from gaitmon.errors import GaitmonError
 from gaitmon.samples import Floats, Insole, Kind
@@ -23,25 +23,31 @@ def predictor(manifest: Manifest, network: Network) -> Callable[[Window], Floats
 
 
 class Model:
-    """Holds no state between windows, so one model can serve any number of walks in turn."""
+    """Holds no state between windows, so one model can serve any number of walks in turn.
+
+    Some systems have no runtime to install. There `predict` is None, and the manifest still gives
+    the controls' ranges and the walking speed.
+    """
 
     def __init__(self, bundle: Bundle, runtime: str | None = None) -> None:
         self.manifest = manifest = bundle.manifest
-        self.runtime = choose_runtime(runtime)
+        self.runtime = choose_runtime(runtime) if runtime or available_runtimes() else "none"
         if unknown := [spec.name for spec in manifest.inputs if spec.name not in INPUTS]:
             raise GaitmonError(
                 f"model {bundle.folder} needs the input {unknown[0]!r}, which this gaitmon "
                 "cannot compute; upgrade gaitmon"
             )
-        network = open_network(bundle.model_path(self.runtime), self.runtime)
-        self.predict = predictor(manifest, network)
-        self._try_once(bundle.folder)
+        self.predict: Callable[[Window], Floats] | None = None
+        if self.runtime != "none":
+            network = open_network(bundle.model_path(self.runtime), self.runtime)
+            self.predict = predictor(manifest, network)
+            self._try_once(self.predict, bundle.folder)
 
-    def _try_once(self, folder: Path) -> None:
+    def _try_once(self, predict: Callable[[Window], Floats], folder: Path) -> None:
         """A manifest that does not fit its network fails here, and not twenty strides in."""
         try:
             with np.errstate(all="ignore"):
-                output = self.predict(trial_window(self.manifest.insole))
+                output = predict(trial_window(self.manifest.insole))
             fits = output.shape == (self.manifest.outputs,) and np.isfinite(output).all()
         except Exception:  # The runtimes' own errors share no base class.
             fits = False

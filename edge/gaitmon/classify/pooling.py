@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Sequence
+from itertools import pairwise
 from math import exp, log
 from typing import NamedTuple
 
@@ -20,6 +21,12 @@ class Decision(NamedTuple):
     outcome: Outcome
     label: str | None = None
     confidence: float | None = None
+    span: tuple[str, ...] = ()
+
+    @property
+    def statement(self) -> str:
+        """What is said, as `Accuracy.right_when_said` names it."""
+        return "..".join(self.span) or self.label or self.outcome
 
 
 class Pool:
@@ -72,4 +79,11 @@ class Pool:
         bar = (task.healthy_sure if best == task.healthy_label else None) or task.sure
         if probabilities[best] >= bar - _HYSTERESIS * (best == said.label):
             return Decision("resembles", best, probabilities[best])
+        if task.span_sure:
+            spans = {
+                pair: sum(map(probabilities.__getitem__, pair)) for pair in pairwise(task.labels)
+            }
+            span = max(spans, key=spans.__getitem__)
+            if spans[span] >= task.span_sure - _HYSTERESIS * (span == said.span):
+                return Decision("unsure", None, spans[span], span)
         return otherwise
