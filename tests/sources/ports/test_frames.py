@@ -111,7 +111,7 @@ def test_a_frame_with_an_unusable_float_is_lost(value):
     ("fields", "cause"),
     [
         ({"version": 2}, "version 2.*upgrade gaitmon"),
-        ({"rate_mhz": 10_000}, "10 Hz; record at 50 to 1000"),
+        ({"rate_mhz": 10_000}, "10 Hz; record at 20 to 2000"),
         ({"feet": b"LR" * 33}, "66 channels; send 1 to 64"),
         ({"kind": 1}, "eight left"),
         ({"kind": 9}, "malformed"),

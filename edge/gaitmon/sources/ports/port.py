@@ -26,7 +26,7 @@ Event = Insole | Block | LinkLost
 POLL_S = 0.05
 # 115200 baud brings 576 bytes in that time. Far more means a backlog, or a fast replay.
 _BACKLOG_BYTES = 2048
-_BACKLOG_POLL_S = 0.001
+BACKLOG_POLL_S = 0.001
 _READ_BYTES = 1 << 16
 _TTY_BYTES = 4096  # The most that a tty hands over in one read.
 _HEARD_BYTES = 200
@@ -45,8 +45,9 @@ class PortReader:
 
     def __init__(self, port: str, options: InputOptions, once: bool = False) -> None:
         self.ended = False
+        self.read_s = 0.0
         self._port = self._stable_name = port
-        self._baud = options.baud
+        self._baud = options.baud or 115200
         self._once = once
         self._decoder = StreamDecoder(options)
         self._link: serial.Serial | None = None
@@ -54,7 +55,7 @@ class PortReader:
         self._opening = False
         self._polled_s = self._retry_s = self._overdue_s = self._opened_s = 0.0
         self._heard = b""  # The latest bytes since the last sample.
-        self._behind = False
+        self.behind = False
         self._lines_released = False
         self._reported: str | None = None
         if once:
@@ -62,18 +63,27 @@ class PortReader:
 
     def poll(self, period_s: float = POLL_S) -> list[Event]:
         """Wait until `period_s` after the last call, and return what has happened since."""
-        due_s = self._polled_s + (_BACKLOG_POLL_S if self._behind else period_s)
+        due_s = self._polled_s + (BACKLOG_POLL_S if self.behind else period_s)
         if (wait_s := due_s - time.monotonic()) > 0:
             time.sleep(wait_s)
-        self._polled_s = now_s = time.monotonic()
-        self._behind = False
+        self._polled_s = time.monotonic()
+        return self.read()
+
+    @property
+    def restarts(self) -> int | None:
+        return self._decoder.restarts
+
+    def read(self) -> list[Event]:
+        now_s = time.monotonic()
+        self.behind = False
         if self.ended:
             return []
         if self._link is None:
             self._decoder.feed(b"", now_s)
             return self._reconnect(now_s)
         data, closed = _drain(self._link)
-        self._behind = len(data) >= _BACKLOG_BYTES
+        self.read_s = now_s = time.monotonic()
+        self.behind = len(data) >= _BACKLOG_BYTES
         events = self._decode(data, closed, now_s)
         self._heard = (self._heard + data)[-_HEARD_BYTES:]
         if events and isinstance(events[-1], Block):

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from gaitmon.errors import GaitmonError
 from gaitmon.samples import Floats, Foot, Insole, Kind, Polarity
+from gaitmon.sources.halves import VGRF_SENSORS, VgrfHalf, vgrf_half
 from gaitmon.sources.text.timeline import MAX_VALUE
 
 VERSION = 1
@@ -64,7 +65,7 @@ def encode_announcement(announcement: Announcement) -> bytes:
     insole = announcement.insole
     fields = _ANNOUNCEMENT.pack(
         VERSION,
-        _KINDS.index(insole.kind),
+        _KINDS.index("vgrf" if isinstance(insole, VgrfHalf) else insole.kind),
         _POLARITIES.index(insole.polarity),
         _SYNTHETIC if insole.synthetic else 0,
         round(insole.rate_hz * 1000),
@@ -85,9 +86,11 @@ def decode_announcement(payload: bytes) -> Announcement:
     try:
         _, kind, polarity, flags, rate_mhz, scale, channels = _ANNOUNCEMENT.unpack_from(payload)
         feet = tuple(_FEET[payload[_ANNOUNCEMENT.size + i]] for i in range(channels))
-        insole = Insole(
-            _KINDS[kind], rate_mhz / 1000, feet, _POLARITIES[polarity], bool(flags & _SYNTHETIC)
-        )
+        rate_hz, synthetic = rate_mhz / 1000, bool(flags & _SYNTHETIC)
+        if _KINDS[kind] == "vgrf" and feet == feet[:1] * VGRF_SENSORS and feet:
+            insole = vgrf_half(feet[0], rate_hz, synthetic)
+        else:
+            insole = Insole(_KINDS[kind], rate_hz, feet, _POLARITIES[polarity], synthetic)
         if not 0 < scale < MAX_VALUE / (1 << 15):
             raise ValueError(scale)
     except (struct.error, LookupError, ValueError):

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 from gaitmon.samples import Block, Insole
+from gaitmon.sources.halves import Half
 from gaitmon.sources.options import InputOptions
 from gaitmon.sources.ports.frames import FrameDecoder, FrameSplitter
 from gaitmon.sources.text.lines import LineDecoder
@@ -28,6 +29,13 @@ class StreamDecoder:
         self.insole: Insole | None = None
         self._stop = 0
         self._sampled_s = 0.0
+        self._half: Half | None = None
+        self._restarts = 0
+
+    @property
+    def restarts(self) -> int | None:
+        """How often the board's count of samples has begun afresh. None for lines of text."""
+        return None if self._lines else self._restarts
 
     def feed(self, data: bytes, now_s: float) -> list[Insole | Block]:
         """Take what has arrived by `now_s` on a monotonic clock, even if that is nothing."""
@@ -55,11 +63,15 @@ class StreamDecoder:
         for event in events:
             if isinstance(event, Run):
                 start = self._stop + self._gap(event.lost, now_s) if self._stop else 0
-                numbered.append(Block(start, event.values))
+                block = Block(start, event.values, event.stamps)
+                numbered.append(self._half.of(block) if self._half else block)
                 self._stop, self._sampled_s = start + len(event.values), now_s
-            elif event != self.insole:
-                self.insole, self._stop = event, 0
-                numbered.append(event)
+                continue
+            self._half = Half(event, self._options.foot) if self._options.foot else None
+            insole = self._half.insole if self._half else event
+            if insole != self.insole:
+                self.insole, self._stop = insole, 0
+                numbered.append(insole)
         return numbered
 
     def _gap(self, lost: int | None, now_s: float) -> int:
@@ -68,4 +80,5 @@ class StreamDecoder:
         if lost is not None and lost <= (away_s + MAX_GAP_S) * self.insole.rate_hz:
             return lost
         # The device has started counting afresh, so only our own clock knows the gap.
+        self._restarts += 1
         return round(max(away_s, RESTART_GAP_S) * self.insole.rate_hz)

@@ -1,0 +1,83 @@
+"""A port for each foot, read as one insole."""
+
+import logging
+import random
+import time
+from collections.abc import Mapping
+from contextlib import ExitStack, closing
+from dataclasses import replace
+
+from gaitmon.samples import Block, Foot, Insole, LinkLost
+from gaitmon.sources.live_pair import LivePair
+from gaitmon.sources.options import InputOptions
+from gaitmon.sources.ports.port import BACKLOG_POLL_S, POLL_S, Event, PortReader
+
+# Reads at an even pace could keep step with a board's packets, and always find them equally old.
+# Uneven ones now and then catch a packet as it arrives, and those set the board's clock.
+_DITHER = 0.2
+
+_log = logging.getLogger("gaitmon")
+
+
+class PairReader:
+    """While one foot's link is down its channels are NaN. Only the loss of both is a `LinkLost`."""
+
+    def __init__(
+        self, ports: Mapping[Foot, str], options: InputOptions, once: bool = False
+    ) -> None:
+        with ExitStack() as opened:
+            self._readers = {
+                foot: opened.enter_context(
+                    closing(PortReader(port, replace(options, foot=foot), once))
+                )
+                for foot, port in ports.items()
+            }
+            opened.pop_all()
+        self._pair = LivePair()
+        self._troubles: dict[Foot, str] = {}
+        self._reported: str | None = None
+        self._polled_s = 0.0
+        self._dither = random.Random(0)
+
+    @property
+    def ended(self) -> bool:
+        return all(reader.ended for reader in self._readers.values())
+
+    def poll(self, period_s: float = POLL_S) -> list[Event]:
+        """Wait until about `period_s` after the last call, and return what has happened since."""
+        due = {foot: r for foot, r in self._readers.items() if not self._pair.is_ahead(foot)}
+        period_s *= 1 + self._dither.uniform(-_DITHER, _DITHER)
+        if any(reader.behind for reader in due.values()):
+            period_s = BACKLOG_POLL_S
+        time.sleep(max(0.0, self._polled_s + period_s - time.monotonic()))
+        self._polled_s = time.monotonic()
+        for foot, reader in due.items():
+            self._read(foot, reader)
+        return [*self._pair.take(time.monotonic()), *self._loss_of_both()]
+
+    def close(self) -> None:
+        for reader in self._readers.values():
+            reader.close()
+
+    def _read(self, foot: Foot, reader: PortReader) -> None:
+        for event in reader.read():
+            if isinstance(event, Block):
+                self._pair.add(foot, event, reader.read_s, reader.restarts)
+                if self._troubles.pop(foot, None):
+                    _log.info("%s foot: samples are coming", foot)
+            elif isinstance(event, Insole):
+                self._pair.announce(foot, event)
+            else:
+                self._troubles[foot] = f"{foot} foot: {event.detail}"
+                if len(self._troubles) < len(self._readers):
+                    _log.warning("%s", self._troubles[foot])
+        if reader.ended:
+            self._pair.end(foot)
+
+    def _loss_of_both(self) -> list[LinkLost]:
+        live = [foot for foot, reader in self._readers.items() if not reader.ended]
+        lost = all(foot in self._troubles for foot in live)
+        before, self._reported = self._reported, None
+        if live and lost:
+            self._reported = "; ".join(self._troubles[foot] for foot in live)
+        return [LinkLost(self._reported)] if self._reported and self._reported != before else []
