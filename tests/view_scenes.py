@@ -5,10 +5,11 @@ from functools import cache
 
 from gaitmon.classify.bundle import find_bundle
 from gaitmon.classify.manifest import Reference
-from gaitmon.live.sink import LiveWalk, Update
+from gaitmon.live.sink import EndedWalk, LiveWalk, Update
 from gaitmon.monitor import Monitor
-from gaitmon.records import Verdict
+from gaitmon.records import Summary, Verdict
 from gaitmon.samples import FEET, Block
+from gaitmon.store.details import WalkDetails
 from gaitmon_sim.walker import Walker
 
 DISEASES = ("Parkinson", "Huntington", "ALS")
@@ -55,8 +56,9 @@ def walking(kind="fsr"):
     records = monitor.feed(block)
     manifest = find_bundle(f"{kind}-default").manifest
     manifest = replace(manifest, training=replace(manifest.training, reference=CONTROLS))
-    shown = LiveWalk(1, replace(walk.insole, synthetic=False), manifest, "onnx", "W-017")
-    update = Update(shown, (block,), tuple(records), monitor.snapshot())
+    details = WalkDetails(wearer="W-017")
+    shown = LiveWalk(1, replace(walk.insole, synthetic=False), manifest, "onnx", details)
+    update = Update(shown, (block,), tuple(records), monitor.snapshot(), details=details)
     return changed(
         update,
         state="walking",
@@ -70,6 +72,20 @@ def walking(kind="fsr"):
 
 def changed(update, **fields):
     return replace(update, snapshot=replace(update.snapshot, **fields))
+
+
+def planned(update, **fields):
+    details = replace(update.details, **fields)
+    return replace(update, details=details, walk=replace(update.walk, details=details))
+
+
+def between_walks(update, result=False):
+    """The wearer walks on, unrecorded. With `result`, the walk of `update` has just ended."""
+    snapshot, walk = update.snapshot, update.walk
+    summary = Summary(snapshot.t, 9000, 0, 26, snapshot.measures, snapshot.verdicts)
+    ended = EndedWalk(walk, summary) if result else None
+    update = changed(update, verdicts={}, strides_needed=0, measures={"cadence_spm": 77})
+    return replace(update, walk=None, records=(), checking=walk.insole, ended=ended)
 
 
 def _saying(**fields):
@@ -87,6 +103,7 @@ def scenes():
     split = dict(zip(PARKINSONS.probabilities, (0.05, 0.45, 0.4, 0.1), strict=True))
     return {
         "Waiting": replace(nothing, walk=None, blocks=(), records=()),
+        "Ready": between_walks(base),
         "Collecting": changed(base, strides_collected=12, verdicts={}),
         "Resembles Parkinson's": base,
         "Resembles typical walking": _saying(

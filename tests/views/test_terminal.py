@@ -11,7 +11,7 @@ from gaitmon.views.terminal.sink import TerminalSink
 from gaitmon.views.updates import screen_of
 from live_parts import wait_until
 from running import SIMULATOR, Running, tool
-from view_scenes import changed, scenes, walking, with_full_disk
+from view_scenes import PARKINSONS, changed, planned, scenes, walking, with_full_disk
 
 _SETUP = "trap : INT; unset COLUMNS LINES; export LC_ALL=C.UTF-8"
 
@@ -93,9 +93,10 @@ def test_only_what_has_changed_is_written_again():
     assert "0:31" in later and "Cadence" not in later
 
 
-def test_a_wearers_name_cannot_act_on_the_terminal():
-    update = replace(walking(), walk=replace(walking().walk, wearer="[bold]\x1b]0;x\x07"))
-    assert "[bold]?]0;x?" in output(update)[0]
+def test_a_users_text_cannot_act_on_the_terminal():
+    assert "[bold]x" in output(planned(walking(), wearer="[bold]x"))[0]
+    verdicts = {"disease": replace(PARKINSONS, label="\x1b]0;x\x07")}
+    assert "?]0;x?" in output(changed(walking(), verdicts=verdicts))[0]
 
 
 @pytest.mark.parametrize("size", [(100, 36), (50, 20)])

@@ -29,20 +29,22 @@ def test_a_verdict_is_only_ever_in_the_past_tense_once_walking_has_stopped(state
 
 def test_a_patient_is_told_of_no_disease():
     for update in scenes().values():
-        assert not any(name in repr(screen_of(update, patient=True)) for name in DISEASES)
+        assert not any(name in repr(screen_of(replace(update, patient=True))) for name in DISEASES)
 
 
 @pytest.mark.parametrize(("cv_pct", "word"), [(2, "Steady"), (4, "Fairly steady"), (9, "Varied")])
 def test_a_patient_is_told_how_steady_the_rhythm_is(cv_pct, word):
     update = changed(walking(), measures={"stride_cv_pct": cv_pct})
-    assert screen_of(update, patient=True).title == word
+    assert screen_of(replace(update, patient=True)).title == word
 
 
 STAGE = replace(
     PARKINSONS,
     task="severity",
     probabilities={"hy2": 0.4, "hy2.5": 0.47, "hy3": 0.13},
-    label="hy2-2.5",
+    label=None,
+    outcome="unsure",
+    span=("hy2", "hy2.5"),
     reason="Resembles stage 2 to 2.5.",
     right_for_new_people=0.7,
 )
@@ -64,8 +66,9 @@ def test_a_stage_that_is_mostly_right_comes_with_its_own_track_record(capsys):
     [
         {"right_for_new_people": 0.69},
         {"right_for_new_people": None},
-        {"label": None, "outcome": "unsure"},
-        {"label": None, "outcome": "withheld"},
+        {"label": "hy3", "span": (), "outcome": "resembles", "right_for_new_people": 0.54},
+        {"span": ()},
+        {"span": (), "outcome": "withheld"},
     ],
 )
 def test_any_other_stage_is_named_nowhere(fields, capsys):
@@ -80,7 +83,7 @@ def test_any_other_stage_is_named_nowhere(fields, capsys):
 @pytest.mark.parametrize("patient", [False, True])
 @pytest.mark.parametrize("title", ["Running", "Possible freezing", "Standing", "Resting"])
 def test_nothing_that_the_wearer_does_is_a_fault(title, patient):
-    screen = screen_of(scenes()[title], patient=patient)
+    screen = screen_of(replace(scenes()[title], patient=patient))
     assert screen.tone == "quiet" and title in screen.title
 
 
@@ -100,7 +103,10 @@ def test_the_findings_quote_the_tables_values_and_not_older_ones():
 
 @pytest.mark.parametrize("patient", [False, True])
 def test_poor_timing_is_given_with_its_cause_and_remedy(patient, capsys):
-    assert screen_of(scenes()["No verdict"], patient=patient).timing.lower() == POOR_TIMING.lower()
+    assert (
+        screen_of(replace(scenes()["No verdict"], patient=patient)).timing.lower()
+        == POOR_TIMING.lower()
+    )
     summary = Summary(9, 900, 0, 30, {}, {}, poor_timing=POOR_TIMING)
     assert words.summary_screen(summary).detail == "Poor timing"
     assert POOR_TIMING in plain_lines(capsys, summary, patient=patient)

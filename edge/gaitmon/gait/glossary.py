@@ -59,8 +59,8 @@ _LABELS = {
     "huntingtons": "Huntington's",
     "als": "ALS",
 }
-# A Hoehn and Yahr stage, or a span of them: hy2.5, hy2-2.5.
-_STAGE = re.compile(r"hy(\d(?:\.5)?)(?:-(\d(?:\.5)?))?")
+# A Hoehn and Yahr stage: hy2.5.
+_STAGE = re.compile(r"hy(\d(?:\.5)?)")
 
 
 def is_stage(label: str) -> bool:
@@ -70,5 +70,5 @@ def is_stage(label: str) -> bool:
 def label_words(label: str) -> str:
     """A label as people read it. One from a user's own model stays as they wrote it."""
     if stage := _STAGE.fullmatch(label):
-        return f"stage {' to '.join(filter(None, stage.groups()))}"
+        return f"stage {stage[1]}"
     return _LABELS.get(label, label)

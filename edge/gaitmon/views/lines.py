@@ -22,7 +22,7 @@ class LineWriter:
     def __init__(
         self, jsonl: bool, reference: Reference | None = None, *, patient: bool = False
     ) -> None:
-        self._jsonl, self._patient = jsonl, patient
+        self._jsonl, self.patient = jsonl, patient
         self.reference = reference
         self._said: dict[str, str] = {}
 
@@ -51,15 +51,15 @@ class LineWriter:
             case Cue(on=on, tempo_spm=tempo_spm):
                 said = f"beat on, {tempo_spm:.0f} a minute" if on and tempo_spm else "beat off"
                 return [f"{when} {said}"]
-            case Verdict(task=task) if not self._patient and words.is_shown(record):
+            case Verdict(task=task) if not self.patient and words.is_shown(record):
                 title = words.verdict_screen(record).title
                 repeated, self._said[task] = self._said.get(task) == title, title
                 caveat = "" if record.outcome == "unfamiliar" else f" {words.CAVEAT}."
                 return [] if repeated else [f"{when} {task}: {record.reason}{caveat}"]
             case Summary():
                 self._said.clear()
-                reference = None if self._patient else self.reference
-                return ["", *_summary_lines(record, reference, self._patient)]
+                reference = None if self.patient else self.reference
+                return ["", *_summary_lines(record, reference, self.patient)]
         return []
 
 
@@ -68,11 +68,11 @@ class LineSink(Sink):
     period_s = math.inf
     prompt = True
 
-    def __init__(self, jsonl: bool, *, patient: bool = False) -> None:
-        self._writer = LineWriter(jsonl, patient=patient)
+    def __init__(self, jsonl: bool) -> None:
+        self._writer = LineWriter(jsonl)
 
     def write(self, update: Update) -> None:
-        self._writer.reference = reference_of(update)
+        self._writer.reference, self._writer.patient = reference_of(update), update.patient
         self._writer.write(update.records)
 
     def close(self) -> None:

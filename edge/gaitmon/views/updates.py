@@ -1,9 +1,11 @@
 """The words that every live view takes from an update."""
 
+import math
 from dataclasses import replace
 
 from gaitmon.classify.manifest import Reference
-from gaitmon.live.sink import Update
+from gaitmon.live.sink import LiveWalk, Update
+from gaitmon.records import Measures
 from gaitmon.snapshot import Snapshot
 from gaitmon.views import words
 from gaitmon.views.words import Screen
@@ -18,18 +20,23 @@ _DETAILS = {
     "link_lost": "Check the cable",
 }
 _WITH_THE_BEAT = "Step with the beat"
+_READY = Screen("quiet", "Ready", "Nothing is being recorded")
 
 
-def screen_of(update: Update, *, patient: bool = False) -> Screen:
-    """The present moment. For a `patient`, steadiness stands in for the verdict."""
-    snapshot = update.snapshot
+def screen_of(update: Update) -> Screen:
+    """The present moment. For a patient, steadiness stands in for the verdict."""
+    snapshot, patient = update.snapshot, update.patient
+    if is_between_walks(update) and snapshot.state not in words.FAULTS:
+        if update.ended:
+            return words.summary_screen(update.ended.summary, reference_of(update), patient=patient)
+        return replace(_READY, timing=words.timing_words(snapshot.poor_timing))
     verdicts = {} if patient else snapshot.verdicts
     state = words.state_key(snapshot.state, snapshot.activity)
     screen: Screen | None
     if state != "walking":
-        screen = _state_screen(state, snapshot, patient)
+        screen = _state_screen(state, update)
     elif patient:
-        screen = _patient_screen(snapshot)
+        screen = _patient_screen(update)
     else:
         screen = _no_verdict_yet(snapshot)
     if screen is None:
@@ -41,21 +48,21 @@ def screen_of(update: Update, *, patient: bool = False) -> Screen:
     return replace(screen, marks=words.marks(verdicts, synthetic), timing=timing)
 
 
-def _state_screen(state: str, snapshot: Snapshot, patient: bool) -> Screen:
+def _state_screen(state: str, update: Update) -> Screen:
     name = words.STATE_WORDS[state]
-    detail = words.sentence(snapshot.detail or _DETAILS[state])
+    detail = words.sentence(update.snapshot.detail or _DETAILS[state])
     if state in words.FAULTS:
         return Screen("fault", name, detail)
-    if state == "freezing" and patient:
-        advice = _WITH_THE_BEAT if snapshot.cue_tempo_spm else "Go on when ready"
+    if state == "freezing" and update.patient:
+        advice = _WITH_THE_BEAT if update.beat_spm else "Go on when ready"
         return Screen("quiet", "Take your time", advice, lead=name)
-    return Screen("quiet", name, _WITH_THE_BEAT if snapshot.cue_tempo_spm else detail)
+    return Screen("quiet", name, _WITH_THE_BEAT if update.beat_spm else detail)
 
 
-def _patient_screen(snapshot: Snapshot) -> Screen:
-    if snapshot.cue_tempo_spm:
+def _patient_screen(update: Update) -> Screen:
+    if update.beat_spm:
         return Screen("quiet", "Walking", _WITH_THE_BEAT)
-    steadiness = words.steadiness_screen(snapshot.measures, "Your rhythm so far")
+    steadiness = words.steadiness_screen(update.snapshot.measures, "Your rhythm so far")
     return steadiness or Screen("quiet", "Walking", "At your own pace")
 
 
@@ -69,16 +76,43 @@ def _no_verdict_yet(snapshot: Snapshot) -> Screen | None:
     return None if snapshot.verdicts else Screen("quiet", "Walking", words.ONE_FOOT)
 
 
+def is_between_walks(update: Update) -> bool:
+    return update.walk is None and (update.checking is not None or update.ended is not None)
+
+
+def walk_in_sight(update: Update) -> LiveWalk | None:
+    """The walk being recorded, or else the one whose result is shown."""
+    return update.walk or (update.ended.walk if update.ended else None)
+
+
+def measures_of(update: Update) -> Measures:
+    """Of the walk in sight. Steps taken to check the fit belong to no walk."""
+    if update.walk:
+        return update.snapshot.measures
+    return update.ended.summary.measures if update.ended else {}
+
+
 def reference_of(update: Update) -> Reference | None:
-    manifest = update.walk.manifest if update.walk else None
+    """The controls. A patient is not measured against them."""
+    walk = walk_in_sight(update)
+    manifest = walk.manifest if walk and not update.patient else None
     return manifest.training.reference if manifest else None
+
+
+def time_words(update: Update) -> str:
+    """What is left of a timed walk, or how long any other has lasted."""
+    if update.remaining_s is not None:
+        return f"{words.clock(math.ceil(update.remaining_s))} left"
+    if update.ended and update.walk is None:
+        return words.clock(update.ended.summary.t)
+    return "" if is_between_walks(update) else words.clock(update.snapshot.t)
 
 
 def tally_of(update: Update) -> str:
     snapshot = update.snapshot
     if update.walk is None:
         return ""
-    parts = [words.clock(snapshot.t), words.counted(snapshot.steps, "step")]
+    parts = [time_words(update), words.counted(snapshot.steps, "step")]
     if snapshot.freezes:
         parts.append(words.counted(snapshot.freezes, "possible freeze"))
     if snapshot.samples_lost:

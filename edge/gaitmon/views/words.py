@@ -5,10 +5,12 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from gaitmon.classify.findings import findings
-from gaitmon.classify.manifest import Reference
+from gaitmon.classify.judge import span_words
+from gaitmon.classify.manifest import LEAST_RIGHT_FOR_STAGE, Reference
 from gaitmon.gait.glossary import is_stage, label_words
 from gaitmon.records import Measures, Summary, Verdict
 from gaitmon.snapshot import Snapshot
+from gaitmon.store.details import WalkDetails
 from gaitmon.store.history import StoredWalk
 
 # `quiet`: no verdict, and nothing wrong. `open`: the model will not say. Only `fault` is
@@ -45,8 +47,6 @@ CONDITION_WORDS = {
 }
 ONE_FOOT = "Verdicts need both feet"
 POOR_TIMING = "Poor timing"
-# A stage that is wrong more often than this allows misleads more than it informs.
-_STAGE_RIGHT_SHARE = 0.7
 _PHASES: dict[bool | None, Phase] = {True: "stance", False: "swing", None: "no signal"}
 _ABSTENTIONS = {
     "unsure": ("Unsure", "No group clearly fits"),
@@ -160,13 +160,14 @@ def is_shown(verdict: Verdict) -> bool:
     """A stage is named only where that has been right for most new people."""
     if not all(map(is_stage, verdict.probabilities)):
         return True
-    return verdict.label is not None and (verdict.right_for_new_people or 0) >= _STAGE_RIGHT_SHARE
+    named = verdict.label is not None or bool(verdict.span)
+    return named and (verdict.right_for_new_people or 0) >= LEAST_RIGHT_FOR_STAGE
 
 
 def verdict_screen(verdict: Verdict) -> Screen:
     if verdict.outcome in ("resembles", "unsure") and not is_shown(verdict):
         return Screen("open", "No stage", "It would too often be wrong")
-    if verdict.outcome in _ABSTENTIONS:
+    if verdict.outcome in _ABSTENTIONS and not verdict.span:
         headline, detail = _ABSTENTIONS[verdict.outcome]
         # The reason's later sentences are the findings and the marks.
         cause = verdict.reason.partition(". ")[0].rstrip(".")
@@ -181,6 +182,8 @@ def verdict_screen(verdict: Verdict) -> Screen:
         right_for_new_people=verdict.right_for_new_people,
         findings=verdict.findings,
     )
+    if verdict.span:
+        return replace(screen, lead="Resembles", headline=span_words(verdict.span))
     if verdict.label is None:
         return replace(screen, further=("No one disease is a clear match",))
     tone: Tone = "typical" if verdict.label == "control" else "atypical"
@@ -256,6 +259,25 @@ def _chances(verdict: Verdict) -> tuple[tuple[str, float], ...]:
 def chance(probability: float) -> str:
     """A model tested on a few dozen people cannot claim 0% or 100%."""
     return ">99%" if probability > 0.99 else "<1%" if probability < 0.01 else f"{probability:.0%}"
+
+
+def walk_test_words(details: WalkDetails) -> str:
+    """Empty where no test was chosen."""
+    if planned_s := details.planned_s:
+        return f"{planned_s:g} s walk" if planned_s % 60 else f"{planned_s / 60:g}-min walk"
+    if details.test == "distance" and details.distance_m:
+        return f"{details.distance_m:g} m walk"
+    return "Free walk" if details.test else ""
+
+
+def details_words(details: WalkDetails) -> str:
+    """The test, the condition and the medication state, as far as they were stated."""
+    parts = (
+        walk_test_words(details),
+        CONDITION_WORDS.get(details.condition or "", ""),
+        f"medication {details.medication}" if details.medication else "",
+    )
+    return sentence(", ".join(_lower_first(part) for part in parts if part))
 
 
 def phases(snapshot: Snapshot) -> tuple[Phase, Phase]:

@@ -115,7 +115,7 @@ def test_the_controllers_memory_holds_each_picture_in_turn(bus, flags, degrees):
     sink = display.DisplaySink(panel)
     for update in (scenes()["Collecting"], walking(), scenes()["Sensor fault"]):
         sink.write(update)
-        picture = np.array(display.draw(face_of(update, patient=False), panel.picture_size))
+        picture = np.array(display.draw(face_of(update), panel.picture_size))
         held = oled_pixels(bus.sent) if picture.ndim == 2 else lcd_pixels(bus.sent, panel.size)
         assert np.array_equal(held, np.rot90(picture, -degrees // 90))
     sink.close()

@@ -28,7 +28,7 @@ def read(monkeypatch):
 
     def read(update, size, patient=False):
         pieces.clear()
-        draw(face_of(update, patient=patient), size)
+        draw(face_of(replace(update, patient=patient)), size)
         return " ".join(filter(None, pieces))
 
     monkeypatch.setattr(Canvas, "text", text)
@@ -38,7 +38,7 @@ def read(monkeypatch):
 @pytest.mark.parametrize("size", SIZES)
 def test_every_scene_is_written_out_in_the_shared_words(read, size):
     for title, update in scenes().items():
-        screen = face_of(update, patient=False).screen
+        screen = face_of(update).screen
         shown = read(update, size)
         assert title in shown
         # A port's path may be longer than a line.
@@ -70,7 +70,7 @@ def test_nothing_old_looks_live_without_a_link(read, size):
 def test_each_foot_is_drawn_in_stance_in_swing_and_without_a_signal(size):
     states = [(left, right) for left in (True, False, None) for right in (True, False, None)]
     updates = (changed(walking(), loaded={"left": a, "right": b}) for a, b in states)
-    assert len({draw(face_of(u, patient=False), size).tobytes() for u in updates}) == len(states)
+    assert len({draw(face_of(u), size).tobytes() for u in updates}) == len(states)
 
 
 @pytest.mark.parametrize("size", SIZES)
@@ -89,7 +89,7 @@ def test_a_png_follows_the_walk_and_is_left_saying_stopped(tmp_path):
     path = tmp_path / "display.png"
     sink = DisplaySink(Wiring.from_options(str(path), rotate_degrees=90))
     sink.write(walking())
-    live = draw(face_of(walking(), patient=False), (240, 320)).tobytes()
+    live = draw(face_of(walking()), (240, 320)).tobytes()
     assert Image.open(path).tobytes() == live
     sink.close()
     assert Image.open(path).tobytes() == draw(Face(STOPPED, "0:30"), (240, 320)).tobytes()

@@ -15,6 +15,11 @@ Ink = int | str
 # On a one-bit panel these two sizes are a dot-matrix typeface. An outline this small would make
 # a 5 look like a 6.
 DOTS, TALL_DOTS = 7, 14
+_OWN_GLYPHS = {
+    " ": bytes(3),
+    "±": bytes.fromhex("44445f444400"),
+    "~": bytes.fromhex("100810201000"),
+}
 # Shapes are drawn this much larger and then shrunk, which smooths their edges.
 _OVERSAMPLING = 4
 
@@ -30,7 +35,9 @@ def _font(size: int) -> ImageFont.FreeTypeFont:
 def _drawable(text: str) -> str:
     """The typeface has little beyond ASCII."""
     letters = unicodedata.normalize("NFKD", text.replace("–", "-").replace("’", "'"))
-    return "".join(c if " " <= c <= "~" else "?" for c in letters if not unicodedata.combining(c))
+    return "".join(
+        c if " " <= c <= "~" or c == "±" else "?" for c in letters if not unicodedata.combining(c)
+    )
 
 
 @lru_cache(maxsize=512)
@@ -54,7 +61,7 @@ def _stencil(text: str, size: int, mode: str) -> Image.Image:
 def _dot_matrix(text: str, stretch: int) -> Image.Image:
     """A glyph is a list of columns, each a byte with its top dot in the lowest bit."""
     glyphs = proportional(LCD_FONT)
-    columns = b"".join(bytes(3) if c == " " else bytes(glyphs[ord(c)]) for c in text) or b"\0"
+    columns = b"".join(_OWN_GLYPHS.get(c) or bytes(glyphs[ord(c)]) for c in text) or b"\0"
     lying = Image.frombytes("1", (8, len(columns)), columns, "raw", "1;R")
     return lying.transpose(Image.Transpose.TRANSPOSE).resize((len(columns), 8 * stretch))
 

@@ -31,12 +31,13 @@ class _Painter:
         self._scale = min(size) / 240
         self._top_line(face)
         shows_feet = "stance" in face.feet or "swing" in face.feet
-        below = 106 if face.is_sparse else 66 if face.figures or face.notice or shows_feet else 3
+        if face.largest == "figures":
+            self._patient_face(face)
+            return
+        below = 66 if face.figures or face.notice or shows_feet else 3
         self._card(face.screen, self._px(27), self._height - self._px(below))
-        if face.notice_shows:
+        if face.notice:
             self._notice(face.notice)
-        elif face.is_sparse:
-            self._large_figures(face)
         elif face.figures:
             self._bottom_line(face)
         elif shows_feet:
@@ -47,9 +48,16 @@ class _Painter:
 
     def _top_line(self, face: Face) -> None:
         canvas, px = self.canvas, self._px
-        canvas.text(px(6), px(18), face.clock, px(15), _FAINT)
+        clock, marks = "" if face.clock_is_a_figure else face.clock, face.screen.marks
+        said = ", ".join(filter(None, (face.test, clock)))
+        wanted = canvas.width(said, px(15)) + sum(canvas.width(m, px(13)) + px(18) for m in marks)
+        if wanted > self._width - px(12):
+            # The test's name and each mark take turns beside the clock.
+            turn = face.turn % (len(marks) + 1)
+            said, marks = (clock, marks[turn - 1 : turn]) if turn else (said, ())
+        canvas.text(px(6), px(18), *canvas.fit(said, self._width - px(12), [px(15)]), _FAINT)
         right = self._width - px(4)
-        for mark in reversed(face.screen.marks):
+        for mark in reversed(marks):
             left = right - canvas.width(mark, px(13)) - px(14)
             canvas.draw.rounded_rectangle((left, px(4), right, px(22)), px(5), _CAUTION)
             canvas.text(left + px(7), px(18), mark, px(13), _BACKGROUND)
@@ -64,8 +72,11 @@ class _Painter:
         if screen.lead:
             y += px(16)
             canvas.text(left, y, screen.lead, px(15), _INK)
-        y += px(33 if screen.lead else 38)
-        canvas.text(left, y, *canvas.fit(screen.headline, room, range(px(36), px(15), -1)), accent)
+            canvas.text(left + room, y, screen.caveat, px(15), _CAUTION, align=1)
+        if screen.headline:
+            y += px(33 if screen.lead else 38)
+            headline = canvas.fit(screen.headline, room, range(px(36), px(15), -1))
+            canvas.text(left, y, *headline, accent)
         y += px(8)
         most_lines = (bottom - y - px(6)) // px(21)
         for line in canvas.wrap(screen.detail, px(17), room, most_lines):
@@ -78,7 +89,8 @@ class _Painter:
             canvas.draw.rounded_rectangle((start, y - px(10), done, y - px(2)), px(4), accent)
         y += px(3)
         faint = _INK if screen.tone == "fault" else _FAINT
-        notes = [(screen.track_record.removesuffix(" told this"), faint), (screen.earlier, faint)]
+        earlier = screen.earlier and f"{screen.earlier}. {screen.caveat}"
+        notes = [(screen.track_record.removesuffix(" told this"), faint), (earlier, faint)]
         notes += [(reason, _INK) for reason in screen.reasons]
         for note, ink in notes:
             lines = canvas.wrap(note, px(14), room, 3)
@@ -114,14 +126,20 @@ class _Painter:
             value, size = canvas.fit(figure.value, cell - px(6), range(px(26), px(11), -1))
             canvas.text(x, y, value, size, ink, align=0.5)
             canvas.text(x, y + px(16), figure.caption, px(13), _FAINT, align=0.5)
-            canvas.text(x, y + px(31), figure.flag, px(13), ink, align=0.5)
+            below = f"estimate {figure.error}" if figure.error else figure.flag
+            canvas.text(x, y + px(31), below, px(13), ink, align=0.5)
 
-    def _large_figures(self, face: Face) -> None:
-        canvas, px = self.canvas, self._px
-        self._feet(face, self._height - px(80))
-        cell = (self._width - px(48)) / len(face.figures)
+    def _patient_face(self, face: Face) -> None:
+        """A line of words, and under it each figure as large as the panel allows."""
+        canvas, px, screen = self.canvas, self._px, face.screen
+        card, accent = _TONES[screen.tone]
+        canvas.draw.rounded_rectangle((px(3), px(27), self._width - px(3) - 1, px(85)), px(9), card)
+        left, room = px(13), self._width - px(26)
+        canvas.text(left, px(55), *canvas.fit(screen.title, room, [px(26), px(20)]), accent)
+        canvas.text(left, px(76), *canvas.fit(screen.detail, room, [px(16), px(14)]), _INK)
+        cell = (self._height - px(88)) / len(face.figures)
         for number, figure in enumerate(face.figures):
-            x, y = px(24) + cell * (number + 0.5), self._height - px(46)
-            value, size = canvas.fit(figure.value, cell - px(12), range(px(52), px(11), -1))
-            canvas.text(x, y, value, size, _INK, align=0.5)
-            canvas.text(x, y + px(24), figure.caption, px(17), _FAINT, align=0.5)
+            y = px(88) + cell * (number + 0.5) + px(14)
+            value, size = canvas.fit(figure.value, room, range(px(58), px(11), -1))
+            canvas.text(self._width / 2, y, value, size, _INK, align=0.5)
+            canvas.text(self._width / 2, y + px(20), figure.caption, px(17), _FAINT, align=0.5)

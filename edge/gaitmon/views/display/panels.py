@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import os
 import re
 import tempfile
@@ -19,8 +20,14 @@ if TYPE_CHECKING:
 Size = tuple[int, int]
 MONO_SIZE = (128, 64)
 _PNG_SIDES = range(240, 1281)
-# The command that does nothing, on both OLED controllers.
-_NOP = 0xE3
+# The command that does nothing, on both OLED controllers and on the ST7789.
+_NOP, _ST7789_NOP = 0xE3, 0x00
+# What lgpio says of a pin that another program holds.
+_PIN_IN_USE = ("GPIO busy", "GPIO not allocated")
+_INSTALL = (
+    "run deploy/install.sh, or install gaitmon with its spi extra and python3-rpi-lgpio from apt, "
+    "in a venv made with --system-site-packages"
+)
 
 
 class _Driver(NamedTuple):
@@ -93,21 +100,47 @@ class Wiring:
         if self.name not in DRIVERS:
             cause = error.strerror or cause if isinstance(error, OSError) else cause
             return GaitmonError(f"cannot write {self.name} ({cause}); check its folder")
+        return GaitmonError(f"no {self.name} on {self.bus} ({cause}); {self._remedy(error, cause)}")
+
+    def _remedy(self, error: Exception, cause: str) -> str:
+        on_i2c = self.bus.startswith("i2c")
         if isinstance(error, ImportError):
-            remedy = "install gaitmon with its spi extra"
-        elif "permission" in cause.lower():
-            remedy = "add your user to the groups i2c, spi and gpio"
-        elif self.bus.startswith("i2c"):
-            remedy = "check its wires and --display-address, and enable I2C in raspi-config"
-        else:
-            remedy = "enable SPI in raspi-config, and use rpi-lgpio in place of RPi.GPIO"
-        return GaitmonError(f"no {self.name} on {self.bus} ({cause}); {remedy}")
+            return _INSTALL
+        # lgpio makes a pipe of this name in the working directory when it is imported.
+        if ".lgd-nfy" in cause:
+            return "run gaitmon from a folder that you can write to, such as your home"
+        if "permission" in cause.lower():
+            return _join_groups("i2c" if on_i2c else "spi,gpio")
+        if on_i2c:
+            return "check its wires and --display-address, and enable I2C in raspi-config"
+        if "SPI device not found" in cause:
+            return "enable SPI in raspi-config, or name another bus with --display-bus"
+        if _is_in_use(error):
+            return "stop the other program that holds its pins, or change --display-pins"
+        if "gpiochip" in cause or _lacks_gpio_access():
+            return _join_groups("spi,gpio")
+        return f"RPi.GPIO must be the one of rpi-lgpio: {_INSTALL}"
+
+
+def _join_groups(groups: str) -> str:
+    return f"join the group with `sudo usermod -aG {groups} $USER`, and log in again"
+
+
+def _lacks_gpio_access() -> bool:
+    chips = list(Path("/dev").glob("gpiochip*"))
+    return bool(chips) and not any(os.access(chip, os.R_OK | os.W_OK) for chip in chips)
+
+
+def _is_in_use(error: Exception) -> bool:
+    return any(words in str(error) for words in _PIN_IN_USE)
 
 
 class Panel(Protocol):
     """The part of a luma device that is used here."""
 
     def display(self, image: Image.Image) -> None: ...
+
+    def show(self) -> None: ...
 
     def cleanup(self) -> None: ...
 
@@ -117,27 +150,72 @@ def open_panel(wiring: Wiring) -> Panel:
     return _LumaPanel(wiring) if wiring.name in DRIVERS else _PngPanel(Path(wiring.name))
 
 
+def check_panel(wiring: Wiring) -> str:
+    """What can be told of a display without disturbing a monitor that is drawing on it."""
+    try:
+        if not wiring.bus:
+            with tempfile.TemporaryFile(dir=Path(wiring.name).parent, buffering=0) as file:
+                file.write(b"0")
+            return f"{wiring.name} can be written"
+        bus = _open_bus(wiring, reset=False)
+        try:
+            if wiring.bus.startswith("spi"):
+                return f"{wiring.bus} and its pins open; the {wiring.name} itself cannot answer"
+            bus.command(_NOP)
+            return f"{wiring.name} answers at {wiring.address:#x} on {wiring.bus}"
+        finally:
+            bus.cleanup()
+    except Exception as error:  # luma, smbus2, spidev and lgpio each have errors of their own.
+        if _is_in_use(error):
+            return f"the pins of the {wiring.name} are in use, as by a running monitor; left alone"
+        raise wiring.explain(error) from error
+
+
+def _open_bus(wiring: Wiring, *, reset: bool, spi_mode: int | None = None) -> Any:
+    from luma.core.interface.serial import i2c, spi
+
+    numbers = [int(number) for number in re.findall("[0-9]+", wiring.bus[3:])]
+    if wiring.bus.startswith("i2c"):
+        return i2c(port=numbers[0], address=wiring.address)
+    # The ST7789 needs the longest rest after a reset: 120 ms.
+    return spi(
+        port=numbers[0],
+        device=numbers[1],
+        bus_speed_hz=DRIVERS[wiring.name].spi_hz,
+        spi_mode=spi_mode,
+        gpio_DC=wiring.pins[0],
+        gpio_RST=wiring.pins[1] if reset else None,
+        reset_hold_time=0.01,
+        reset_release_time=0.12,
+    )
+
+
+def _open_st7789_bus(wiring: Wiring) -> Any:
+    """In SPI mode 3, which a board without a CS pin needs and any other accepts.
+
+    Such a board counts every clock edge since its reset, so the clock is put at rest before that.
+    """
+    try:
+        bus = _open_bus(wiring, reset=False, spi_mode=3)
+    except OSError as error:
+        # A Pi's auxiliary controller, spi1, has no mode 3.
+        if error.errno != errno.EINVAL:
+            raise
+        return _open_bus(wiring, reset=True)
+    try:
+        bus.command(_ST7789_NOP)
+    finally:
+        bus.cleanup()
+    return _open_bus(wiring, reset=True, spi_mode=3)
+
+
 class _LumaPanel:
     def __init__(self, wiring: Wiring) -> None:
         from luma.core.framebuffer import diff_to_previous
-        from luma.core.interface.serial import i2c, spi
 
-        driver = DRIVERS[wiring.name]
-        numbers = [int(number) for number in re.findall("[0-9]+", wiring.bus[3:])]
-        data_command, reset, light = wiring.pins
-        if wiring.bus.startswith("i2c"):
-            self._bus = i2c(port=numbers[0], address=wiring.address)
-        else:
-            # The ST7789 needs the longest rest after a reset: 120 ms.
-            self._bus = spi(
-                port=numbers[0],
-                device=numbers[1],
-                bus_speed_hz=driver.spi_hz,
-                gpio_DC=data_command,
-                gpio_RST=reset,
-                reset_hold_time=0.01,
-                reset_release_time=0.12,
-            )
+        driver, light = DRIVERS[wiring.name], wiring.pins[2]
+        is_st7789 = wiring.name == "st7789"
+        self._bus = _open_st7789_bus(wiring) if is_st7789 else _open_bus(wiring, reset=True)
         with ExitStack() as on_failure:
             on_failure.callback(self._bus.cleanup)
             if wiring.bus.startswith("i2c"):
@@ -155,7 +233,7 @@ class _LumaPanel:
             )
             on_failure.pop_all()
         # luma sends the ST7789 every pixel each time: 170 kB for one foot that has lifted.
-        self._changes = diff_to_previous(num_segments=16) if wiring.name == "st7789" else None
+        self._changes = diff_to_previous(num_segments=16) if is_st7789 else None
 
     def display(self, image: Image.Image) -> None:
         if self._changes is None:
@@ -164,6 +242,9 @@ class _LumaPanel:
         for patch, box in self._changes.redraw(self._device.preprocess(image)):
             self._device.set_window(*box)
             self._device.data(list(patch.tobytes()))
+
+    def show(self) -> None:
+        self._device.show()
 
     def cleanup(self) -> None:
         """Blank the panel, if it is still there, and let go of the bus."""
@@ -187,6 +268,9 @@ class _PngPanel:
             Path(draft).replace(self._path)
         finally:
             Path(draft).unlink(missing_ok=True)
+
+    def show(self) -> None:
+        """A file is never off."""
 
     def cleanup(self) -> None:
         """The last picture stays."""

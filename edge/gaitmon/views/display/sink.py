@@ -15,7 +15,8 @@ from gaitmon.views.display.mono import draw_mono
 from gaitmon.views.display.panels import MONO_SIZE, Panel, Size, Wiring, open_panel
 
 # How often an absent panel is looked for. An unchanged picture is sent again as often, since only
-# a failed write tells that a panel has gone and will need setting up again.
+# a failed write tells that a panel has gone and will need setting up again. The panel is
+# switched on as often, in case another program has switched it off.
 RETRY_S = 2.0
 
 
@@ -30,14 +31,13 @@ class DisplaySink(Sink):
 
     def __init__(self, wiring: Wiring, *, patient: bool = False) -> None:
         self._wiring = wiring
-        self._patient = patient
         self._panel: Panel | None = None
         self._face: Face | None = None
         self._trouble: str | None = None
-        self._tried_at = -math.inf
+        self._tried_at = self._woken_at = -math.inf
 
     def write(self, update: Update) -> None:
-        face = face_of(update, patient=self._patient)
+        face = face_of(update)
         if time.monotonic() - self._tried_at >= RETRY_S or (self._panel and face != self._face):
             self._show(face)
         if self._trouble:
@@ -49,6 +49,9 @@ class DisplaySink(Sink):
         try:
             self._panel = self._panel or open_panel(self._wiring)
             self._panel.display(picture)
+            if self._tried_at - self._woken_at >= RETRY_S:
+                self._panel.show()
+                self._woken_at = self._tried_at
             self._trouble = None
         except Exception as error:  # luma, smbus2, spidev and lgpio each have errors of their own.
             self._trouble = str(self._wiring.explain(error))

@@ -43,8 +43,13 @@ def heading(update: Update, screen: Screen, width: int) -> Text:
     style = "white on red" if screen.tone == "fault" else "black on white"
     state = badge(words.state_words(update.snapshot.state, update.snapshot.activity), style)
     line = Text.assemble(("gaitmon".ljust(LABEL_WIDTH), "bold"), state, f"  {tally_of(update)}")
-    if walk := update.walk:
-        about = [walk.wearer, f"{walk.insole.kind.upper()}, {walk.insole.rate_hz:.0f} Hz"]
+    if insole := update.insole:
+        details = update.details
+        about = [
+            details.wearer,
+            words.details_words(details),
+            f"{insole.kind.upper()}, {insole.rate_hz:.0f} Hz",
+        ]
         right = Text(printable(" · ".join(filter(None, about))), "dim")
         line.append(" " * max(width - line.cell_len - right.cell_len, 2)).append(right)
     return line
@@ -70,9 +75,10 @@ def _levels(
     """From 0 to 1 for each column. Columns keep to fixed times, so that shapes only slide."""
     levels = np.zeros(max(columns, 0))
     t, load = trace.rows[:, 0], trace.rows[:, side + 1]
-    if len(t) and not np.isnan(load[0]):
+    t, load = t[np.isfinite(load)], load[np.isfinite(load)]
+    if len(t):
         low, high = span or (load.min(), load.max())
-        column = (t // COLUMN_S - t[-1] // COLUMN_S).astype(int) + columns - 1
+        column = (t // COLUMN_S - trace.rows[-1, 0] // COLUMN_S).astype(int) + columns - 1
         seen = column >= 0
         level = np.clip((load - low) / ((high - low) or 1), 0.01, 1)
         np.maximum.at(levels, column[seen], level[seen])

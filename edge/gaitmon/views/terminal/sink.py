@@ -12,7 +12,7 @@ from gaitmon.views.measure_table import AT_A_GLANCE, ESTIMATE_NOTE, controls_wor
 from gaitmon.views.terminal import parts
 from gaitmon.views.terminal.painter import Painter
 from gaitmon.views.trace import Trace
-from gaitmon.views.updates import reference_of, screen_of
+from gaitmon.views.updates import measures_of, reference_of, screen_of
 from gaitmon.views.words import printable
 
 _WIDEST = 100
@@ -24,10 +24,8 @@ class TerminalSink(Sink):
     name = "the terminal"
     period_s = 2 * parts.COLUMN_S
 
-    def __init__(
-        self, page_url: str | None = None, console: Console | None = None, *, patient: bool = False
-    ) -> None:
-        self._page_url, self._patient = page_url, patient
+    def __init__(self, page_url: str | None = None, console: Console | None = None) -> None:
+        self._page_url = page_url
         self._console = console or Console(highlight=False)
         self._painter = Painter(self._console)
         self._trace = Trace()
@@ -36,19 +34,15 @@ class TerminalSink(Sink):
         self._trace.follow(update)
         last = update.records[-1] if update.records else None
         if isinstance(last, Summary):
-            self._painter.leave(self._summary(last, self._reference(update)))
+            self._painter.leave(self._summary(last, reference_of(update), update.patient))
         else:
             self._painter.paint(self._present(update))
 
     def close(self) -> None:
         self._painter.close()
 
-    def _reference(self, update: Update) -> Reference | None:
-        """A patient is not measured against the controls."""
-        return None if self._patient else reference_of(update)
-
     def _present(self, update: Update) -> list[Text]:
-        snapshot, screen = update.snapshot, screen_of(update, patient=self._patient)
+        snapshot, screen = update.snapshot, screen_of(update)
         width, height = self._console.size
         width, tall = min(width, _WIDEST), height >= _TALL
         air = [Text()] * tall
@@ -71,13 +65,13 @@ class TerminalSink(Sink):
         below = [Text.assemble((f"Ctrl-C ends. {words.DISCLAIMER.partition('. ')[0]}.", "dim"))]
         if self._page_url:
             below.insert(0, Text.assemble(("Live page: ", "dim"), (self._page_url, "underline")))
-        rows = tuple(measure_rows(snapshot.measures, self._reference(update), AT_A_GLANCE))
+        rows = tuple(measure_rows(measures_of(update), reference_of(update), AT_A_GLANCE))
         room = max(height - len(above) - len(below), 0)
         return above + [*parts.table(rows, width), Text()][:room] + below
 
-    def _summary(self, summary: Summary, reference: Reference | None) -> list[Text]:
+    def _summary(self, summary: Summary, reference: Reference | None, patient: bool) -> list[Text]:
         screen, width = (
-            words.summary_screen(summary, reference, patient=self._patient),
+            words.summary_screen(summary, reference, patient=patient),
             self._console.width,
         )
         rows = tuple(
