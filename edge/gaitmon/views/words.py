@@ -160,14 +160,14 @@ def is_shown(verdict: Verdict) -> bool:
     """A stage is named only where that has been right for most new people."""
     if not all(map(is_stage, verdict.probabilities)):
         return True
-    named = verdict.label is not None or bool(verdict.span)
+    named = verdict.label is not None or bool(_span(verdict))
     return named and (verdict.right_for_new_people or 0) >= LEAST_RIGHT_FOR_STAGE
 
 
 def verdict_screen(verdict: Verdict) -> Screen:
     if verdict.outcome in ("resembles", "unsure") and not is_shown(verdict):
         return Screen("open", "No stage", "It would too often be wrong")
-    if verdict.outcome in _ABSTENTIONS and not verdict.span:
+    if verdict.outcome in _ABSTENTIONS and not _span(verdict):
         headline, detail = _ABSTENTIONS[verdict.outcome]
         # The reason's later sentences are the findings and the marks.
         cause = verdict.reason.partition(". ")[0].rstrip(".")
@@ -182,8 +182,8 @@ def verdict_screen(verdict: Verdict) -> Screen:
         right_for_new_people=verdict.right_for_new_people,
         findings=verdict.findings,
     )
-    if verdict.span:
-        return replace(screen, lead="Resembles", headline=span_words(verdict.span))
+    if _span(verdict):
+        return replace(screen, lead="Resembles", headline=span_words(_span(verdict)))
     if verdict.label is None:
         return replace(screen, further=("No one disease is a clear match",))
     tone: Tone = "typical" if verdict.label == "control" else "atypical"
@@ -318,3 +318,7 @@ def _lower_first(text: str) -> str:
 def printable(text: str) -> str:
     """Names and labels come from users, and a terminal would obey control characters in them."""
     return "".join(c if c.isprintable() else "?" for c in text)
+
+
+def _span(verdict: Verdict) -> tuple[str, ...]:
+    return getattr(verdict, "span", ())
