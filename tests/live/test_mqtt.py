@@ -2,8 +2,12 @@
 
 import getpass
 import json
+import re
 import socket
+import ssl
 import subprocess
+import sys
+from pathlib import Path
 
 import pytest
 from paho.mqtt.client import Client
@@ -12,7 +16,9 @@ from paho.mqtt.enums import CallbackAPIVersion
 from gaitmon.errors import GaitmonError
 from gaitmon.live.controls import Controls
 from gaitmon.live.mqtt import MqttSink, parse_broker
-from gaitmon.records import Record, Summary
+from gaitmon.live.sink import LiveWalk, Update
+from gaitmon.monitor import Monitor
+from gaitmon.records import Bout, Cue, Freeze, Record, Summary
 from gaitmon.store.details import WalkDetails
 from gaitmon_sim.walker import Walker
 from live_parts import Collector, blocks_of, idle_until, run_loop, wait_until
@@ -133,6 +139,34 @@ def test_records_go_out_under_the_devices_name(broker):
     assert walking in broker.payloads(presence=True)
 
 
+def test_bouts_freezes_and_cues_follow_a_presence_that_describes_their_walk(broker):
+    broker.start()
+    broker.subscribe()
+    details = WalkDetails("Ann", "dual-task", "off", note="for the clinician alone")
+    walk = LiveWalk(1, WALK.insole, None, None, details, discarded=True)
+    records = (
+        Bout(t=9.0, start_t=1.0, steps=14, strides=6, cadence_spm=105.0),
+        Cue(t=10.0, on=True, tempo_spm=105.0),
+        Freeze(t=12.0, start_t=9.0, duration_s=3.0),
+    )
+    sink = MqttSink(broker.url, "pi")
+    sink.write(Update(walk, (), records, Monitor(WALK.insole).snapshot()))
+    sink.close()
+    wait_until(lambda: {"type": "presence", "online": False} in broker.payloads(presence=True))
+    topics = [topic.removeprefix("gaitmon/pi/") for topic, _ in broker.messages]
+    assert topics == ["presence", "bout", "cue", "freeze", "presence"]
+    assert broker.payloads() == [record.as_dict() for record in records]
+    assert broker.messages[0][1] == {
+        "type": "presence",
+        "online": True,
+        "walk": 1,
+        "wearer": "Ann",
+        "condition": "dual-task",
+        "medication": "off",
+        "discarded": True,
+    }
+
+
 def test_the_broker_announces_a_device_that_dies(broker, tmp_path):
     broker.start()
     broker.subscribe()
@@ -232,6 +266,79 @@ def test_a_wrong_password_or_an_unknown_certificate_is_named(
     (message,) = caplog.messages
     assert cause in message
     assert password not in message
+
+
+def openssl(folder, *commands):
+    for command in commands:
+        subprocess.run(
+            [tool("openssl"), *command.split()], cwd=folder, check=True, capture_output=True
+        )
+
+
+@pytest.fixture
+def manuals_broker(broker, tmp_path, monkeypatch):
+    """With certificates made as `man mosquitto-tls` says, verified as strictly as Python 3.13."""
+    new_key = "-newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes"
+    openssl(
+        tmp_path,
+        f"req -new -x509 -extensions v3_ca {new_key} -subj /CN=ward -keyout ca.key -out ca.crt",
+        f"req -new -x509 {new_key} -subj /CN=other -keyout other.key -out other.crt",
+        f"req -new {new_key} -subj /CN=localhost -keyout server.key -out server.csr",
+        "x509 -req -in server.csr -CA ca.crt -CAkey ca.key -CAcreateserial -out server.crt",
+    )
+    broker.start(
+        f"allow_anonymous true\ncertfile {tmp_path}/server.crt\nkeyfile {tmp_path}/server.key"
+    )
+    broker.url = f"mqtts://localhost:{broker.port}"
+    create = ssl.create_default_context
+
+    def create_strict(**options):
+        context = create(**options)
+        context.verify_flags |= ssl.VERIFY_X509_STRICT
+        return context
+
+    if sys.version_info < (3, 13):
+        monkeypatch.setattr(ssl, "create_default_context", create_strict)
+    return broker
+
+
+def refusal_of(url, ca_file):
+    seen = Collector()
+    run_loop(idle_until(lambda: has_notice(seen)), [seen, MqttSink(url, "pi", ca_file)])
+    return next(update.notices[0] for update in seen.updates if update.notices)
+
+
+def mend_authority(folder):
+    page = (Path(__file__).parents[2] / "docs" / "mqtt.md").read_text("utf-8")
+    (command,) = re.findall(r"```sh\n(printf.*?)```", page, re.DOTALL)
+    subprocess.run(command, shell=True, cwd=folder, check=True, capture_output=True)
+    return folder / "ca-new.crt"
+
+
+def test_an_authority_without_key_usage_is_named_and_the_pages_remedy_works(
+    manuals_broker, tmp_path
+):
+    message = refusal_of(manuals_broker.url, tmp_path / "ca.crt")
+    assert "key usage" in message and "keyUsage=keyCertSign" in message
+    assert "--mqtt-ca" not in message
+    manuals_broker.subscribe()
+    sink = MqttSink(manuals_broker.url, "pi", mend_authority(tmp_path))
+    run_loop(idle_until(lambda: manuals_broker.messages), [Collector(), sink])
+    assert manuals_broker.messages[0][1]["online"]
+
+
+def test_a_wrong_authority_and_a_wrong_name_each_get_their_own_remedy(manuals_broker, tmp_path):
+    url = manuals_broker.url
+    assert "other.crt is not the authority" in refusal_of(url, tmp_path / "other.crt")
+    by_address = url.replace("localhost", "127.0.0.1")
+    assert "the name that the certificate" in refusal_of(by_address, mend_authority(tmp_path))
+
+
+def test_a_missing_authority_is_told_from_one_that_is_no_certificate(tmp_path):
+    with pytest.raises(GaitmonError, match="No such file"):
+        MqttSink("mqtts://localhost", "pi", tmp_path / "absent.pem")
+    with pytest.raises(GaitmonError, match="a PEM file"):
+        MqttSink("mqtts://localhost", "pi", Path(__file__))
 
 
 def test_a_url_gives_default_ports_and_unquoted_credentials():

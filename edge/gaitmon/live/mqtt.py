@@ -18,7 +18,8 @@ from paho.mqtt.enums import CallbackAPIVersion, MQTTErrorCode
 from paho.mqtt.reasoncodes import ReasonCode
 
 from gaitmon.errors import GaitmonError
-from gaitmon.live.sink import Sink, Update
+from gaitmon.live.broker_trust import remedy, tls_context
+from gaitmon.live.sink import LiveWalk, Sink, Update
 from gaitmon.records import Record
 
 _PORTS = {"mqtt": 1883, "mqtts": 8883}  # As registered with IANA.
@@ -37,6 +38,21 @@ _OFFLINE = json.dumps({"type": "presence", "online": False})
 class _Presence(NamedTuple):
     walk: int | None = None
     wearer: str | None = None
+    condition: str | None = None
+    medication: str | None = None
+    discarded: bool = False
+
+    @classmethod
+    def of(cls, walk: LiveWalk | None) -> "_Presence":
+        if walk is None:
+            return cls()
+        details = walk.details
+        return cls(walk.number, walk.wearer, details.condition, details.medication, walk.discarded)
+
+    def as_dict(self) -> dict[str, Any]:
+        """The last three fields are left out unless they say something."""
+        always = {"type": "presence", "online": True, "walk": self.walk, "wearer": self.wearer}
+        return always | {name: value for name, value in self._asdict().items() if value}
 
 
 class Broker(NamedTuple):
@@ -79,6 +95,7 @@ class MqttSink(Sink):
         broker = parse_broker(url)
         self._topic = _device_topic(broker.prefix, device)
         self._where = f"the MQTT broker at {broker.host}:{broker.port}"
+        self._ca_file = ca_file
         self._trouble: str | None = None
         self._answered = threading.Event()
         self._unsent: deque[tuple[_Presence, Record]] = deque(maxlen=_MAX_QUEUED)
@@ -88,7 +105,7 @@ class MqttSink(Sink):
         # Random, so that two devices left with the same name do not throw each other out.
         client = Client(CallbackAPIVersion.VERSION2, f"gaitmon{secrets.token_hex(8)}")
         if broker.tls:
-            client.tls_set_context(_tls_context(ca_file))
+            client.tls_set_context(tls_context(ca_file))
         elif ca_file:
             raise GaitmonError("--mqtt-ca has no effect without TLS; start the URL with mqtts://")
         if broker.username:
@@ -104,8 +121,7 @@ class MqttSink(Sink):
         client.loop_start()
 
     def write(self, update: Update) -> None:
-        walk = update.walk
-        self._presence = _Presence(walk.number, walk.wearer) if walk else _Presence()
+        self._presence = _Presence.of(update.walk)
         self._unsent.extend((self._presence, record) for record in update.records)
         self._send_records()
         if self._trouble:
@@ -139,7 +155,7 @@ class MqttSink(Sink):
     def _announce(self, presence: _Presence) -> None:
         now_s = time.monotonic()
         if presence != self._announced or now_s - self._announced_at_s > _PRESENCE_PERIOD_S:
-            self._publish({"type": "presence", "online": True} | presence._asdict(), retain=True)
+            self._publish(presence.as_dict(), retain=True)
             self._announced, self._announced_at_s = presence, now_s
 
     def _publish(self, content: dict[str, Any], retain: bool = False) -> None:
@@ -163,10 +179,8 @@ class MqttSink(Sink):
     def _on_connect_fail(self, _client: Client, _data: Any) -> None:
         error = sys.exception()  # paho calls this while it handles the error, but passes none.
         if isinstance(error, ssl.SSLCertVerificationError):
-            self._note(
-                f"{self._where} is not trusted ({error.verify_message}); "
-                "check its name, and give its authority's certificate with --mqtt-ca"
-            )
+            what_to_do = remedy(error, self._ca_file)
+            self._note(f"{self._where} is not trusted ({error.verify_message}); {what_to_do}")
         else:
             cause = getattr(error, "strerror", None) or error
             self._note(f"cannot reach {self._where} ({cause}); check it, gaitmon keeps trying")
@@ -188,12 +202,3 @@ def _device_topic(prefix: str, device: str) -> str:
             f"out of it, / out of --mqtt-device, and it within {_MAX_TOPIC_CHARACTERS} characters"
         )
     return topic
-
-
-def _tls_context(ca_file: Path | None) -> ssl.SSLContext:
-    try:
-        return ssl.create_default_context(cafile=ca_file)
-    except OSError as error:
-        raise GaitmonError(
-            f"cannot read a certificate from {ca_file}; give --mqtt-ca a PEM file"
-        ) from error
