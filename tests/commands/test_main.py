@@ -45,3 +45,21 @@ def test_onnx_runtime_is_not_left_to_report_to_its_maker(tmp_path):
         assert command.finish() == 2
     assert "does not exist" in command.messages[-1]
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [
+        ["--model", "/home/no-such-user/model"],
+        ["--mqtt", "mqtts://localhost", "--mqtt-ca", "/home/no-such-user/ca.pem"],
+    ],
+)
+def test_a_file_that_the_service_hides_is_said_to_be_hidden(capsys, monkeypatch, tmp_path, flags):
+    command = ["run", "--port", str(tmp_path / "absent"), *flags]
+    monkeypatch.delenv("INVOCATION_ID", raising=False)
+    assert main(command) == 2
+    assert "ProtectHome" not in capsys.readouterr().err
+    monkeypatch.setenv("INVOCATION_ID", "set by systemd")
+    assert main(command) == 2
+    line = capsys.readouterr().err.splitlines()[-1]
+    assert flags[-1] in line and "ProtectHome" in line and "/etc/gaitmon/" in line

@@ -11,7 +11,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import NoReturn
 
-from gaitmon.errors import GaitmonError
+from gaitmon.errors import GaitmonError, explain_hidden_home
 
 _COMMANDS = (
     "run",
@@ -62,7 +62,7 @@ def dispatch(
         status: int = import_module(modules[args.command]).run(args)
         sys.stdout.flush()
     except GaitmonError as error:
-        log.error("%s", error)
+        log.error("%s", explain_hidden_home(str(error)))
         return _BAD_INPUT
     except BrokenPipeError:
         _finish_output()  # The reader has seen enough.
@@ -71,7 +71,8 @@ def dispatch(
         if not (error.filename or error.errno in _DISK_ERRORS):
             raise
         what = error.filename or "the output"
-        log.error("cannot use %s: %s; check it and its disk", what, error.strerror)
+        message = f"cannot use {what}: {error.strerror}; check it and its disk"
+        log.error("%s", explain_hidden_home(message))
         _finish_output()
         return _BAD_INPUT
     except KeyboardInterrupt:
