@@ -8,6 +8,7 @@ NEWEST_PYTHON ?= python3.13
 # The trainer's TFLite converter has no wheel for ARM Linux, so there the trainer is left out.
 HAS_TRAINER := $(if $(filter Linux_aarch64 Linux_arm%,$(shell uname -sm | tr ' ' _)),,yes)
 DEVICE_CODE := edge firmware_sim/gaitmon_sim deploy
+DEVICE_TESTS = --device -p no:cacheprovider $(TESTS)
 # Installed first, so that no other package can pull in another build of it.
 TORCH := torch==2.13.0
 INSTALL := pip install --quiet --no-compile
@@ -26,8 +27,13 @@ test: lint $(if $(LEGACY_PYTHON),.venv-legacy/ready)
 	.venv/bin/pytest -n auto --maxprocesses 4 --dist worksteal $(TESTS)
 
 # The device's tests again: on Python 3.13 with the newest libraries, and on 3.11 with the lowest.
-test-newest test-lowest: test-%: .venv-%/ready
-	.venv-$*/bin/pytest --device -p no:cacheprovider $(TESTS)
+# mypy runs again too, since numpy's types change from one release to the next.
+test-newest: .venv-newest/ready
+	.venv-newest/bin/pytest $(DEVICE_TESTS)
+	.venv-newest/bin/mypy --cache-dir .venv-newest/mypy $(DEVICE_CODE)
+
+test-lowest: .venv-lowest/ready
+	.venv-lowest/bin/pytest $(DEVICE_TESTS)
 
 lint: .venv/ready
 	.venv/bin/ruff check .
@@ -50,7 +56,7 @@ benchmark: .venv/ready
 
 .venv-newest/ready: pyproject.toml
 	$(NEWEST_PYTHON) -m venv --clear .venv-newest
-	.venv-newest/bin/$(INSTALL) -e '.[spi,test]'
+	.venv-newest/bin/$(INSTALL) -e '.[lint,spi,test]'
 	touch $@
 
 .venv-lowest/ready: pyproject.toml .ci/floors.py
