@@ -10,10 +10,13 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from gaitmon.api import Walk, analyze
     from gaitmon.errors import GaitmonError
-    from gaitmon.records import Contact, Record, Status, Stride, Summary, Verdict
+    from gaitmon.records import Bout, Contact, Cue, Freeze, Record, Status, Stride, Summary, Verdict
 
 __all__ = [
+    "Bout",
     "Contact",
+    "Cue",
+    "Freeze",
     "GaitmonError",
     "Record",
     "Status",

@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gaitmon.classify.model import load_model
+from gaitmon.classify.model import Model, load_model
 from gaitmon.errors import GaitmonError
 from gaitmon.monitor import Monitor
-from gaitmon.records import Record
+from gaitmon.records import Condition, Record
 from gaitmon.samples import FEET, VGRF_FEET, Block, Floats, Foot, Insole, Kind, Polarity
 from gaitmon.sources.files.recording import open_recording
 from gaitmon.sources.options import InputOptions
@@ -24,6 +24,8 @@ def analyze(
     rate_hz: float | None = None,
     columns: Sequence[str] | None = None,
     polarity: Polarity = "auto",
+    condition: Condition = "usual",
+    distance_m: float | None = None,
 ) -> Iterator[Record]:
     """The records of a recording, as `gaitmon analyze` gives them. The last is its Summary.
 
@@ -31,7 +33,8 @@ def analyze(
     """
     options = InputOptions(rate_hz, None if columns is None else tuple(columns), polarity)
     recording = open_recording(Path(path), options)
-    monitor = _monitor(recording.insole, model, runtime)
+    loaded = _model(recording.insole, model, runtime)
+    monitor = Monitor(recording.insole, loaded, condition=condition, distance_m=distance_m)
 
     def records() -> Iterator[Record]:
         for block in recording.blocks():
@@ -53,10 +56,20 @@ class Walk:
         polarity: Polarity = "auto",
         model: str | PathLike[str] | None = None,
         runtime: str | None = None,
+        condition: Condition = "usual",
+        distance_m: float | None = None,
+        cue_tempo_pct: float | None = None,
     ) -> None:
         """`feet` names each column's foot: by default left and right, or eight of each for vgrf."""
         columns = tuple(feet) if feet is not None else VGRF_FEET if kind == "vgrf" else FEET
-        self._monitor = _monitor(Insole(kind, rate_hz, columns, polarity), model, runtime)
+        insole = Insole(kind, rate_hz, columns, polarity)
+        self._monitor = Monitor(
+            insole,
+            _model(insole, model, runtime),
+            condition=condition,
+            distance_m=distance_m,
+            cue_tempo_pct=cue_tempo_pct,
+        )
         self._next = 0
         self._finished = False
 
@@ -94,6 +107,6 @@ class Walk:
         return values
 
 
-def _monitor(insole: Insole, model: str | PathLike[str] | None, runtime: str | None) -> Monitor:
+def _model(insole: Insole, model: str | PathLike[str] | None, runtime: str | None) -> Model | None:
     name = model if model is None or isinstance(model, str) else Path(model)
-    return Monitor(insole, load_model(name, insole, runtime))
+    return load_model(name, insole, runtime)

@@ -84,7 +84,11 @@ class Bout(_Record):
     start_t: float
     steps: int
     strides: int
+    """Whole gait cycles, of two steps each."""
     cadence_spm: float | None
+    """None where the wearer only ran."""
+    stride_cv_pct: float | None = None
+    """Of its steady strides. None with fewer than five, or with poor timing."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -103,6 +107,8 @@ class Cue(_Record):
     type: ClassVar[str] = "cue"
     on: bool
     tempo_spm: float | None
+    by_hand: bool = False
+    """Whether someone asked for this, and not a freeze or its end."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -118,7 +124,8 @@ class Verdict(_Record):
     """The whole verdict in plain words, with its findings and caveats."""
     outcome: Outcome
     """`not_typical`: surely not like the controls, but like no one disease. `unfamiliar`: unlike
-    the training walks. `withheld`: a sensor fault, or a stage without a Parkinson's label."""
+    the training walks. `withheld`: a sensor fault, poor timing, or a stage without a Parkinson's
+    label."""
     confidence: float | None = None
     """The probability of what the verdict says, for `resembles` and `not_typical`."""
     right_for_new_people: float | None = None
@@ -129,6 +136,9 @@ class Verdict(_Record):
     synthetic: bool = False
     trained_on: bool = False
     """Whether this recording was among the model's training data."""
+    span: tuple[str, ...] = ()
+    """Neighbouring stages, one of which the walk resembles, where no single one can be named. The
+    outcome is then `unsure`, and `confidence` and `right_for_new_people` are the span's."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,6 +1,6 @@
 """The monitor's present state, as every live view sees it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from gaitmon.records import Activity, Measures, State, Stride, Verdict
 from gaitmon.samples import Foot
@@ -34,3 +34,7 @@ class Snapshot:
     freezes: int = 0
     cue_tempo_spm: float | None = None
     """The tempo of the beat, while there is one."""
+    walking_s: float = 0.0
+    """The time in bouts of walking, with the one under way."""
+    faults: dict[Foot, str | None] = field(default_factory=dict)
+    """What is wrong with each foot's sensor, if anything."""

@@ -15,8 +15,14 @@ _FORCES = ("peak_force_n", "cop_length_pct", "cop_width_pct", "impulse_ns")
 _COLUMNS = (*STRIDE_COLUMNS, *_PHASES, *(f"{foot}_{name}" for name in _FORCES for foot in FEET))
 _BY_FOOT = ("stride_s", "swing_s", "swing_pct", "stance_s", "stance_pct")
 # Fewer strides give a coefficient of variation that means nothing.
-_MIN_STRIDES_FOR_CV = 5
+MIN_STRIDES_FOR_CV = 5
 _SUM_EVERY_STRIDES = 64
+# These are differences of a few milliseconds, which poor timing drowns. Means survive it.
+NEED_FINE_TIMING = (
+    *(f"{foot}{name}_cv_pct" for name in ("stride", "swing") for foot in ("", "left_", "right_")),
+    "symmetry_index_pct",
+    "phase_coordination_pct",
+)
 
 
 def stride_row(cycle: Cycle) -> list[float]:
@@ -76,7 +82,7 @@ class Tally:
         ):
             mean[name] = total / count if count else None
             cv[name] = None
-            if count >= _MIN_STRIDES_FOR_CV and total:
+            if count >= MIN_STRIDES_FOR_CV and total:
                 variance = max(squares - total * total / count, 0.0) / (count - 1)
                 cv[name] = 100 * sqrt(variance) * count / total
         found: Measures = {}

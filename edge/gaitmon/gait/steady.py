@@ -1,11 +1,21 @@
-"""Picks steady walking out of all strides: no starts, stops or turns."""
+"""Picks steady walking out of all strides: no starts, stops or turns.
+
+It reads nothing but the stride records, so the strides of a stored walk are judged as they were.
+"""
 
 from bisect import bisect_left, insort
-from collections import Counter, deque
+from collections import deque
+from collections.abc import Iterable, Iterator
+from typing import Literal
 
-from gaitmon.gait.cycles import Cycle
-from gaitmon.gait.strides import MAX_STRIDE_S
+from gaitmon.records import Stride
 
+LeftOut = Literal["start", "stop", "turn", "incomplete"]
+Judged = tuple[Stride, LeftOut | None]
+
+# Ends of strides that lie further apart than this many of the walker's own strides have a pause
+# between them. One stride that was missed is no pause.
+_PAUSE_STRIDES = 2.3
 # Walkers reach their pace within two strides, and brake in the last one.
 _START_STRIDES = 2
 # Turns are judged against this many recent strides, and none before there are the first few.
@@ -38,49 +48,77 @@ class _Recent:
 
 
 class SteadyFilter:
-    """Passes on each bout's inner strides, one stride late, with turns marked."""
+    """Gives every stride back in order, one stride late or more, with why it is left out."""
 
     def __init__(self) -> None:
-        self.left_out: Counter[str] = Counter()
-        self._in_bout = 0
-        self._last_s = 0.0
-        self._held: Cycle | None = None
-        self._unjudged: list[Cycle] = []
+        self._in_stretch = 0
+        self._last: deque[Stride] = deque(maxlen=_START_STRIDES)
+        self._held: Stride | None = None
+        self._waiting: list[Judged] = []
         self._seen = 0
         self._recent = (_Recent(), _Recent())
 
-    def add(self, cycle: Cycle) -> list[Cycle]:
-        if cycle.stride.t - self._last_s > MAX_STRIDE_S:
-            self.end_bout()
-        self._last_s = cycle.stride.t
-        self._in_bout += 1
-        inner, self._held = self._held, None
-        if self._in_bout <= _START_STRIDES:
-            self.left_out["start"] += 1
-        elif not cycle.complete:
-            self.left_out["incomplete"] += 1
+    def add(self, stride: Stride) -> list[Judged]:
+        if self._last and stride.t - self._last[-1].t > _PAUSE_STRIDES * duration_s(self._last[-1]):
+            self._stop()
+        elif self._held:
+            self._pass(self._held)
+        self._in_stretch += 1
+        if self._in_stretch <= _START_STRIDES:
+            self._waiting.append((stride, "start"))
+        elif _unknown(stride) > min(map(_unknown, self._last)):
+            # An insole that never gives a foot, or a double support, is measured without it.
+            self._waiting.append((stride, "incomplete"))
         else:
-            self._held = cycle
-        if inner is None:
-            return []
-        for recent, foot in zip(self._recent, inner.feet, strict=True):
-            if foot:
-                recent.add(foot.stride_s)
-        self._unjudged.append(inner)
+            self._held = stride
+        self._last.append(stride)
+        ready = self._seen >= _FIRST_STRIDES or len(self._waiting) > _RECENT_STRIDES
+        return self._judge() if ready else []
+
+    def finish(self) -> list[Judged]:
+        """The strides that still wait for others to be compared with."""
+        self._stop()
+        return self._judge()
+
+    def _pass(self, stride: Stride) -> None:
+        for recent, stride_s in zip(self._recent, _durations_s(stride), strict=True):
+            if stride_s:
+                recent.add(stride_s)
+        self._waiting.append((stride, None))
         self._seen += 1
-        return self.flush() if self._seen >= _FIRST_STRIDES else []
+        self._held = None
 
-    def end_bout(self) -> None:
+    def _stop(self) -> None:
         if self._held:
-            self.left_out["stop"] += 1
-        self._in_bout, self._held = 0, None
+            self._waiting.append((self._held, "stop"))
+        self._in_stretch, self._held = 0, None
 
-    def flush(self) -> list[Cycle]:
-        """Judge the strides that still wait for others to be compared with."""
-        cycles, self._unjudged = self._unjudged, []
-        for cycle in cycles:
-            feet = zip(self._recent, cycle.feet, strict=True)
-            cycle.turn = any(recent.is_outlier(foot.stride_s) for recent, foot in feet if foot)
-            if cycle.turn:
-                self.left_out["turn"] += 1
-        return cycles
+    def _judge(self) -> list[Judged]:
+        waiting, self._waiting = self._waiting, []
+        return [(stride, cause or self._turn(stride)) for stride, cause in waiting]
+
+    def _turn(self, stride: Stride) -> LeftOut | None:
+        for recent, stride_s in zip(self._recent, _durations_s(stride), strict=True):
+            if stride_s and recent.is_outlier(stride_s):
+                return "turn"
+        return None
+
+
+def steady_flags(strides: Iterable[Stride]) -> Iterator[tuple[Stride, bool]]:
+    """Each stride of a walk, and whether it is among those that its measures come from."""
+    steady = SteadyFilter()
+    for stride in strides:
+        yield from ((judged, not cause) for judged, cause in steady.add(stride))
+    yield from ((judged, not cause) for judged, cause in steady.finish())
+
+
+def duration_s(stride: Stride) -> float:
+    return stride.left_stride_s or stride.right_stride_s or 0.0
+
+
+def _durations_s(stride: Stride) -> tuple[float | None, float | None]:
+    return stride.left_stride_s, stride.right_stride_s
+
+
+def _unknown(stride: Stride) -> int:
+    return (*_durations_s(stride), stride.double_support_s).count(None)
