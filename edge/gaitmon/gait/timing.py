@@ -27,8 +27,8 @@ _LONGEST_LOSS_S = 0.25
 _LOSS_SPANS = 4
 # A link on the edge of a limit must not make the verdict flicker.
 _SPANS_TO_CLEAR = 3
-# A walk is judged by as many strides as a verdict is. It is poorly timed once this share of them is,
-# and until enough well-timed ones have come for a verdict of their own.
+# A walk is judged by as many strides as a verdict is. It is poorly timed once this share of them
+# is, and until enough well-timed ones have come for a verdict of their own.
 _RECENT_STRIDES = 300
 _POOR_SHARE = 0.25
 _ENOUGH_STRIDES = 20
