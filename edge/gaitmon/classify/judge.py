@@ -173,6 +173,7 @@ class Judge:
             why,
             self._synthetic,
             self._trained_on,
+            decision.span,
         )
 
 
