@@ -35,7 +35,7 @@ install_requirements() {
 
 install_system_packages() {
   apt-get update -qq || warn "apt could not refresh its lists; going on with those that it has"
-  apt_install python3-venv python3-spidev
+  apt_install python3-venv python3-spidev bluez
   python_is_at_least 11 || fail "$("$python" --version) is too old; use Bookworm or a later system"
   if [ "$(getconf LONG_BIT)" = 32 ]; then
     # PyPI has no 32-bit wheel of numpy or Pillow. Where Debian's are too old, pip takes those of

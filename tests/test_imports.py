@@ -23,6 +23,7 @@ LAYERS = [
 ]
 DESKTOP_ONLY = {"torch", "scipy", "pandas", "wfdb", "sklearn", "matplotlib", "joblib", "onnx"}
 ONLY_WHEN_ASKED_FOR = {"rich", "PIL", "luma", "paho", "edfio", "ai_edge_litert"}
+ONLY_WHEN_ASKED_FOR |= {"bleak", "bottle", "cheroot", "gpiozero"}
 
 
 def imports(path):
