@@ -11,8 +11,10 @@ from gaitmon.errors import GaitmonError
 from gaitmon.monitor import Monitor
 from gaitmon.records import Contact, Status, Stride, Verdict
 from gaitmon.samples import Block, Insole
-from gaitmon.store.database import SCHEMA_VERSION, open_for_writing
+from gaitmon.store.database import open_for_writing
+from gaitmon.store.details import WalkDetails
 from gaitmon.store.history import History
+from gaitmon.store.schema import SCHEMA_VERSION
 from gaitmon.store.wearer import clean_wearer
 from gaitmon.store.writer import WalkWriter
 from gaitmon_sim.walker import Walker
@@ -76,7 +78,10 @@ def test_a_walk_being_recorded_can_be_read_but_not_deleted(path):
 
 
 def test_two_monitors_share_a_history(path):
-    with WalkWriter(path, INSOLE, "a", "Ann") as ann, WalkWriter(path, INSOLE, "b", "Bo") as bo:
+    with (
+        WalkWriter(path, INSOLE, "a", WalkDetails("Ann")) as ann,
+        WalkWriter(path, INSOLE, "b", WalkDetails("Bo")) as bo,
+    ):
         for writer, start in [(ann, 0), (bo, 0), (ann, 300)]:
             writer.write([second(start)], [])
     assert [(w.wearer, w.samples) for w in History(path).walks()] == [("Ann", 600), ("Bo", 300)]

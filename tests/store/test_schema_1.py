@@ -9,8 +9,9 @@ import pytest
 
 from gaitmon.records import Contact, Status
 from gaitmon.samples import Insole
-from gaitmon.store.database import SCHEMA_VERSION, open_for_writing
+from gaitmon.store.database import open_for_writing
 from gaitmon.store.history import History
+from gaitmon.store.schema import SCHEMA_VERSION
 from stored_walks import all_samples, store_synthetic
 
 

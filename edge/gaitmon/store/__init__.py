@@ -1,1 +1,1 @@
-"""Private: walks in SQLite, and their exports."""
+"""Private: walks in SQLite, and the days that they add up to."""

@@ -1,70 +1,26 @@
-"""The history's SQLite file: its schema, its settings and what can go wrong with it."""
+"""The history's SQLite file: how it is opened and written, and what can go wrong with it."""
 
 import os
 import sqlite3
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from gaitmon.errors import GaitmonError
+from gaitmon.store.schema import (
+    APPLICATION_ID,
+    SCHEMA_VERSION,
+    migration,
+    schema_version,
+    stand_ins,
+)
 
-SCHEMA_VERSION = 1
-_APPLICATION_ID = int.from_bytes(b"gait")
 # How long to wait for another program's write. Those of gaitmon take milliseconds.
 _BUSY_TIMEOUT_S = 5.0
+# A longer log means fewer copies of the same pages, but must still fit on a tight disk.
+_LOG_BYTES = 2 * 2**20
 
-_SCHEMA = f"""
-BEGIN IMMEDIATE;
-CREATE TABLE IF NOT EXISTS walks (
-    id INTEGER PRIMARY KEY AUTOINCREMENT,  -- never reused, and the walks' true order
-    wearer TEXT,
-    source TEXT NOT NULL,                  -- the port or the file
-    started REAL NOT NULL,                 -- Unix time
-    insole TEXT NOT NULL,                  -- JSON
-    model TEXT,
-    model_sha256 TEXT,
-    runtime TEXT,
-    recorder TEXT,                         -- the process that is writing the walk
-    samples INTEGER NOT NULL DEFAULT 0,
-    samples_lost INTEGER NOT NULL DEFAULT 0,
-    strides INTEGER NOT NULL DEFAULT 0,
-    measures TEXT NOT NULL DEFAULT '{{}}',   -- JSON, so far
-    verdicts TEXT NOT NULL DEFAULT '{{}}',   -- JSON, each task's latest
-    summary TEXT                           -- JSON, once the walk is closed
-);
-CREATE TABLE IF NOT EXISTS blocks (
-    walk INTEGER NOT NULL REFERENCES walks,
-    start INTEGER NOT NULL,                -- the index of its first sample
-    packed BLOB NOT NULL,
-    UNIQUE (walk, start)
-);
-CREATE TABLE IF NOT EXISTS contacts (
-    walk INTEGER NOT NULL REFERENCES walks,
-    t REAL NOT NULL,
-    foot TEXT NOT NULL,
-    kind TEXT NOT NULL,
-    PRIMARY KEY (walk, t, foot, kind)
-) WITHOUT ROWID;
-CREATE TABLE IF NOT EXISTS strides (
-    walk INTEGER NOT NULL REFERENCES walks,
-    t REAL NOT NULL,
-    left_stride_s REAL, right_stride_s REAL,
-    left_swing_s REAL, right_swing_s REAL, left_swing_pct REAL, right_swing_pct REAL,
-    left_stance_s REAL, right_stance_s REAL, left_stance_pct REAL, right_stance_pct REAL,
-    double_support_s REAL, double_support_pct REAL,
-    PRIMARY KEY (walk, t)
-) WITHOUT ROWID;
-CREATE TABLE IF NOT EXISTS events (
-    walk INTEGER NOT NULL REFERENCES walks,
-    record TEXT NOT NULL                   -- JSON: a status or a verdict
-);
-CREATE INDEX IF NOT EXISTS events_by_walk ON events (walk);
-PRAGMA application_id = {_APPLICATION_ID};
-PRAGMA user_version = {SCHEMA_VERSION};
-COMMIT;
-"""
-
-_SETTINGS = """
+_SETTINGS = f"""
 -- A commit returns only once the card has it. NORMAL could lose minutes to a power cut.
 PRAGMA synchronous = FULL;
 PRAGMA foreign_keys = ON;
@@ -72,9 +28,10 @@ PRAGMA foreign_keys = ON;
 PRAGMA secure_delete = ON;
 -- Walks are written and read in order, so a larger cache than 256 KiB would gain nothing.
 PRAGMA cache_size = -256;
--- A second of walking rewrites several pages. The usual 4 MiB of log would fill a tight disk.
-PRAGMA wal_autocheckpoint = 256;
-PRAGMA journal_size_limit = 2097152;
+PRAGMA temp_store = MEMORY;
+-- SQLite's own checkpoints are not safe beside a second writer; see `checkpoint`.
+PRAGMA wal_autocheckpoint = 0;
+PRAGMA journal_size_limit = {_LOG_BYTES};
 """
 
 _TROUBLES = {
@@ -83,12 +40,16 @@ _TROUBLES = {
     sqlite3.SQLITE_CANTOPEN: "it cannot be opened; check the disk and the file's permissions",
     sqlite3.SQLITE_IOERR: "the disk is full, read-only or failing; check it",
     sqlite3.SQLITE_BUSY: "another program has locked it; close that program",
-    sqlite3.SQLITE_CORRUPT: "it is damaged; restore a backup, or name another with --store",
 }
 
 
 class StoreUnavailableError(GaitmonError):
     """The trouble lies with the disk and not with the user's input, so it may pass."""
+
+
+class StoreDamagedError(StoreUnavailableError):
+    def __init__(self, path: Path, what: str = "it is damaged") -> None:
+        super().__init__(f"cannot use {path}: {what}; save what is left with `gaitmon rescue`")
 
 
 @contextmanager
@@ -100,6 +61,8 @@ def explained(path: Path) -> Iterator[None]:
         code = getattr(error, "sqlite_errorcode", 0) & 0xFF  # Without the extended part.
         if code == sqlite3.SQLITE_NOTADB:
             raise _not_a_history(path) from error
+        if code == sqlite3.SQLITE_CORRUPT or str(error).startswith("Could not decode"):
+            raise StoreDamagedError(path) from error
         trouble = _TROUBLES.get(code, f"{error}; name another with --store")
         raise StoreUnavailableError(f"cannot use {path}: {trouble}") from error
     except OSError as error:
@@ -110,21 +73,79 @@ def explained(path: Path) -> Iterator[None]:
 
 
 def open_for_writing(path: Path) -> sqlite3.Connection:
-    """Open the history, making it first if need be."""
+    """Open the history, making it or bringing its tables up to date first if need be."""
     with explained(path):
         if not path.exists():
             path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
             # SQLite gives its journal files the permissions of this one.
             os.close(os.open(path, os.O_CREAT | os.O_WRONLY, 0o600))
         connection = _connect(path, "mode=rw")
-        if not has_schema(connection):
-            path.chmod(0o600)  # It may be an empty file that someone else made.
-            # Deleting a walk then gives its space back.
-            connection.execute("PRAGMA auto_vacuum = FULL")
-            # With a write-ahead log, a reader never holds up the recording.
-            connection.execute("PRAGMA journal_mode = WAL")
-            connection.executescript(_SCHEMA)
+        try:
+            _prepare(connection, path)
+        except BaseException:
+            connection.close()
+            raise
         return connection
+
+
+def _prepare(connection: sqlite3.Connection, path: Path) -> None:
+    version = schema_version(connection)
+    if not version:
+        path.chmod(0o600)  # It may be an empty file that someone else made.
+        # Deleting a walk then gives its space back.
+        connection.execute("PRAGMA auto_vacuum = FULL")
+    # With a write-ahead log, a reader never holds up the recording. A backup comes without one.
+    connection.execute("PRAGMA journal_mode = WAL")
+    if version < SCHEMA_VERSION:
+        with transaction(connection, path):
+            # Asked again, because another monitor may have got there first.
+            for statement in migration(schema_version(connection)):
+                connection.execute(statement)
+
+
+@contextmanager
+def transaction(connection: sqlite3.Connection, path: Path) -> Iterator[None]:
+    """Every write goes through here, so that the log is kept short."""
+    with explained(path), connection:
+        connection.execute("BEGIN IMMEDIATE")
+        yield
+    # The commit has succeeded, so no error may say otherwise. The next one tries again.
+    with suppress(OSError, sqlite3.Error):
+        if log_of(path).stat().st_size > _LOG_BYTES:
+            checkpoint(connection, path)
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[sqlite3.Connection]:
+    """One transaction on a connection of its own."""
+    with closing(open_for_writing(path)) as connection, transaction(connection, path):
+        yield connection
+
+
+def checkpoint(connection: sqlite3.Connection, path: Path) -> None:
+    """Copy the log into the file, while no one can write.
+
+    Before SQLite 3.51.3, a checkpoint that starts just as another connection's commit restarts
+    the log can later skip pages (the "WAL-reset bug"). Only a writer restarts the log, so holding
+    the write lock rules that out. It takes a second connection to hold it: a checkpoint cannot
+    run inside a transaction, and the modes that take the lock go on without it when it is busy.
+    """
+    with closing(_connect(path, "mode=rw")) as guard:
+        guard.execute("BEGIN IMMEDIATE")
+        connection.execute("PRAGMA wal_checkpoint(PASSIVE)").fetchall()
+
+
+def empty_log(connection: sqlite3.Connection, path: Path) -> None:
+    """So that what was deleted does not linger there while a monitor keeps the file open."""
+    with explained(path):
+        checkpoint(connection, path)
+        # The first commit after a checkpoint restarts the log, and cuts it to this limit.
+        connection.execute("PRAGMA journal_size_limit = 0")
+        connection.execute(f"PRAGMA user_version = {SCHEMA_VERSION}")
+
+
+def log_of(path: Path) -> Path:
+    return Path(f"{path.resolve()}-wal")
 
 
 def open_for_reading(path: Path) -> sqlite3.Connection:
@@ -134,15 +155,26 @@ def open_for_reading(path: Path) -> sqlite3.Connection:
         except sqlite3.OperationalError:
             # On a full or read-only disk SQLite cannot make the log's index. Where there is no
             # log, the file holds everything and can be read without one.
-            log = Path(f"{path}-wal")
+            log = log_of(path)
             if log.exists() and log.stat().st_size:
                 raise
             return _connect(path, "immutable=1")
 
 
-def has_schema(connection: sqlite3.Connection) -> bool:
-    """False for a new file, and for one whose maker was killed before its first commit."""
-    return bool(connection.execute("SELECT count(*) FROM sqlite_master").fetchone()[0])
+@contextmanager
+def reading(path: Path) -> Iterator[sqlite3.Connection]:
+    """The history as it is at one moment, with today's tables whatever its version."""
+    with explained(path), closing(open_for_reading(path)) as connection:
+        connection.execute("BEGIN")
+        if version := schema_version(connection):
+            for statement in stand_ins(version):
+                connection.execute(statement)
+            yield connection
+        else:
+            with closing(sqlite3.connect(":memory:")) as empty:
+                for statement in migration(0):
+                    empty.execute(statement)
+                yield empty
 
 
 def _connect(path: Path, query: str) -> sqlite3.Connection:
@@ -152,6 +184,7 @@ def _connect(path: Path, query: str) -> sqlite3.Connection:
         f"{path.absolute().as_uri()}?{query}",
         uri=True,
         timeout=_BUSY_TIMEOUT_S,
+        isolation_level=None,
         cached_statements=32,
     )
     try:
@@ -165,11 +198,11 @@ def _connect(path: Path, query: str) -> sqlite3.Connection:
 
 
 def _check_version(connection: sqlite3.Connection, path: Path) -> None:
-    if not has_schema(connection):
+    if not connection.execute("SELECT count(*) FROM sqlite_master").fetchone()[0]:
         return
-    if connection.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION_ID:
+    if connection.execute("PRAGMA application_id").fetchone()[0] != APPLICATION_ID:
         raise _not_a_history(path)
-    version = connection.execute("PRAGMA user_version").fetchone()[0]
+    version = schema_version(connection)
     if version > SCHEMA_VERSION:
         raise GaitmonError(
             f"{path} has schema version {version}, and this gaitmon knows up to "

@@ -1,111 +1,34 @@
-"""Lists, reads and deletes stored walks. Each call opens the file anew, so any thread may call."""
+"""Finds, corrects and deletes what is stored. Each call opens the file anew, so any thread may."""
 
-import json
+import math
 import sqlite3
-import zlib
-from collections.abc import Iterator
-from contextlib import closing
-from dataclasses import dataclass, fields
-from datetime import UTC, datetime
+import time
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from datetime import UTC, date, datetime, timedelta
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 from gaitmon.errors import GaitmonError
 from gaitmon.folders import history_path
-from gaitmon.records import Contact, Measures, Status, Stride, Summary, Verdict
-from gaitmon.samples import Block, Insole
-from gaitmon.store.database import explained, has_schema, open_for_reading, open_for_writing
-from gaitmon.store.packing import unpack_samples
-from gaitmon.store.process_mark import is_running
+from gaitmon.store.batch import Batch, insert_batch, update_walk
+from gaitmon.store.clock import correct_dates, read_clock
+from gaitmon.store.database import StoreUnavailableError, explained, reading, writing
+from gaitmon.store.days import Day, add_up_days, empty_day, midnight
+from gaitmon.store.journal import SLOTS, delete_journal
+from gaitmon.store.outline import read_outline
+from gaitmon.store.removal import delete_walk, drop_samples
+from gaitmon.store.walk import StoredWalk, read_walk, stored_totals
+from gaitmon.store.wearer import clean_wearer
 
-# Rows deleted in one transaction. Few enough that a recording is not kept waiting, and that the
-# log fits on a disk that is nearly full.
-_DELETE_ROWS = 500
-_ROW_KEYS = {"blocks": "start", "contacts": "t", "strides": "t", "events": "rowid"}
+__all__ = ["History", "StoredWalk"]
 
-
-@dataclass(frozen=True)
-class StoredWalk:
-    """A walk in the history. `name`, `insole` and `blocks()` replay it as a recording would."""
-
-    path: Path
-    id: int
-    wearer: str | None
-    source: str
-    started: datetime
-    state: Literal["recording", "complete", "interrupted"]
-    insole: Insole
-    model: str | None
-    model_sha256: str | None
-    runtime: str | None
-    samples: int
-    samples_lost: int
-    stride_count: int
-    measures: Measures
-    verdicts: dict[str, Verdict]
-    """Each task's last verdict."""
-    summary: Summary | None
-    """Only a complete walk has one."""
-
-    @property
-    def name(self) -> str:
-        return f"walk {self.id}"
-
-    @property
-    def duration_s(self) -> float:
-        return (self.samples + self.samples_lost) / self.insole.rate_hz
-
-    def blocks(self) -> Iterator[Block]:
-        """The raw samples. Of a walk still being recorded, those it had when it was looked up."""
-        query = "SELECT start, packed FROM blocks WHERE walk = ? AND start < ? ORDER BY start"
-        for start, packed in _select(self.path, query, self.id, self.samples + self.samples_lost):
-            try:
-                values = unpack_samples(packed, len(self.insole.feet))
-            except (zlib.error, ValueError):
-                raise GaitmonError(
-                    f"{self.name} is damaged at {start / self.insole.rate_hz:.0f} s; "
-                    f"restore {self.path} from a backup"
-                ) from None
-            yield Block(start, values)
-
-    def contacts(self) -> Iterator[Contact]:
-        query = "SELECT t, foot, kind FROM contacts WHERE walk = ? ORDER BY t"
-        return (Contact(*row) for row in _select(self.path, query, self.id))
-
-    def strides(self) -> Iterator[Stride]:
-        query = "SELECT * FROM strides WHERE walk = ? ORDER BY t"
-        return (Stride(*row[1:]) for row in _select(self.path, query, self.id))
-
-    def events(self) -> Iterator[Status | Verdict]:
-        """Every change of state and every verdict, in the order in which they came."""
-        query = "SELECT record FROM events WHERE walk = ? ORDER BY rowid"
-        for (text,) in _select(self.path, query, self.id):
-            content = json.loads(text)
-            yield _restore(Status if content["type"] == Status.type else Verdict, content)
-
-    def as_dict(self) -> dict[str, Any]:
-        """The walk as `gaitmon walks --jsonl` prints it."""
-        return {
-            "type": "walk",
-            "id": self.id,
-            "wearer": self.wearer,
-            "started": self.started.isoformat(timespec="seconds"),
-            "duration_s": round(self.duration_s, 3),
-            "state": self.state,
-            "interrupted": self.state == "interrupted",
-            "source": self.source,
-            "insole": self.insole.kind,
-            "rate_hz": self.insole.rate_hz,
-            "synthetic": self.insole.synthetic,
-            "model": self.model,
-            "model_sha256": self.model_sha256,
-            "runtime": self.runtime,
-            "samples": self.samples,
-            "samples_lost": self.samples_lost,
-            "strides": self.stride_count,
-            "measures": self.measures,
-            "verdicts": {task: verdict.as_dict() for task, verdict in self.verdicts.items()},
-        }
+# Long enough to wait for a dose of levodopa to work, between an "off" and an "on" walk.
+_LONGEST_PAUSE_IN_VISIT_S = 3 * 3600
+# A shaking hand presses twice.
+_SAME_MARK_S = 60
+_UNDO_MARK_S = 600
 
 
 class History:
@@ -116,84 +39,212 @@ class History:
 
     def walks(self, wearer: str | None = None) -> list[StoredWalk]:
         """Everyone's walks or one wearer's, oldest first. No file yet means no walks yet."""
-        if not self._exists():
-            return []
-        query = "SELECT * FROM walks WHERE ? IS NULL OR wearer = ? ORDER BY id"
-        return [_walk(self.path, row) for row in _select(self.path, query, wearer, wearer)]
+        return self._walks(":wearer IS NULL OR wearer = :wearer", wearer=wearer)
 
     def walk(self, walk_id: int | str) -> StoredWalk:
         """The walk with this id, which may be as the user typed it."""
         self.require_file()
-        if str(walk_id).isdecimal():
-            # As text, which SQLite converts, so that a number of any size is merely not found.
-            for row in _select(self.path, "SELECT * FROM walks WHERE id = ?", str(walk_id)):
-                return _walk(self.path, row)
+        # As text, which SQLite converts, so that a number of any size is merely not found.
+        if str(walk_id).isdecimal() and (found := self._walks("id = :id", id=str(walk_id))):
+            return found[0]
         raise GaitmonError(f"{self.path} has no walk {walk_id}; `gaitmon walks` lists them")
+
+    def wearers(self) -> list[str]:
+        """The one with the latest walk comes first."""
+        query = "SELECT wearer FROM walks WHERE wearer NOT NULL GROUP BY 1 ORDER BY max(id) DESC"
+        return [wearer for (wearer,) in self._rows(query)]
+
+    def like_walks(self, walk: StoredWalk) -> list[StoredWalk]:
+        """The wearer's earlier walks that it is fair to compare with this one, oldest first."""
+        earlier = self._walks("wearer = :wearer AND id < :id", wearer=walk.wearer, id=walk.id)
+        return [w for w in earlier if w.stride_count and _likeness(w) == _likeness(walk)]
+
+    def last_like(self, walk: StoredWalk) -> StoredWalk | None:
+        """The latest like walk with the same test, or else with any."""
+        like = self.like_walks(walk)
+        same_test = [other for other in like if _test(other) == _test(walk)]
+        return (same_test or like)[-1] if like else None
+
+    def visit(self, walk: StoredWalk) -> list[StoredWalk]:
+        """The wearer's walks that follow one another around this one, oldest first."""
+        if walk.wearer is None or walk.condition == "daily":
+            return [walk]
+        visit: list[StoredWalk] = []
+        for other in self._walks("wearer = :name AND condition IS NOT 'daily'", name=walk.wearer):
+            if visit and not _follows(other, visit[-1]):
+                if visit[-1].id >= walk.id:
+                    break
+                visit = []
+            visit.append(other)
+        return visit if any(other.id == walk.id for other in visit) else [walk]
+
+    def edit(self, walk_id: int | str, started: datetime | None = None, **given: Any) -> StoredWalk:
+        """Change the fields of WalkDetails that are given. None or blank clears one."""
+        walk = self.walk(walk_id)
+        details = replace(walk.details, **given)
+        columns = {name: getattr(details, name) for name in given}
+        if started:
+            self._require_ended(walk)
+            columns |= {"started": started.timestamp(), "boot": None, "date_uncertain": False}
+        with writing(self.path) as connection:
+            update_walk(connection, walk.id, columns)
+        return self.walk(walk.id)
+
+    def rename(self, wearer: str, new_name: str) -> None:
+        """Move all of a wearer's walks and medication marks to another name, which may be known."""
+        self.require_file()
+        if (name := clean_wearer(new_name)) is None:
+            raise GaitmonError("the new name is empty; give one")
+        with writing(self.path) as connection:
+            for table in ("walks", "medication_marks"):
+                statement = f"UPDATE {table} SET wearer = ? WHERE wearer = ?"
+                connection.execute(statement, (name, wearer))
 
     def delete(self, walk_id: int | str) -> None:
         """Overwrite the walk and give its space back."""
         walk = self.walk(walk_id)
-        if walk.state == "recording":
-            raise GaitmonError(f"{walk.name} is still being recorded; end it first")
-        with explained(self.path), closing(open_for_writing(self.path)) as connection:
-            for table, key in _ROW_KEYS.items():
-                some = f"SELECT {key} FROM {table} WHERE walk = :id LIMIT {_DELETE_ROWS}"
-                statement = f"DELETE FROM {table} WHERE walk = :id AND {key} IN ({some})"
-                while connection.execute(statement, {"id": walk.id}).rowcount:
-                    connection.commit()
-                    connection.execute("PRAGMA wal_checkpoint(PASSIVE)")
-            # Last, so that a deletion that was cut short can be asked for again.
-            connection.execute("DELETE FROM walks WHERE id = ?", [walk.id])
-            connection.commit()
-            connection.execute("PRAGMA wal_checkpoint(TRUNCATE)")
+        self._require_ended(walk)
+        delete_walk(self.path, walk.id)
+
+    def drop_samples(self, walk: StoredWalk, before: datetime | None = None) -> bool:
+        """Drop its raw samples, or those up to a time, and keep all else. False if it has none."""
+        index = stop = walk.samples + walk.samples_lost
+        if before is None:
+            self._require_ended(walk)
+        else:
+            age_s = (before - walk.started).total_seconds() / walk.clock_ratio
+            index = min(math.floor(age_s * walk.insole.rate_hz), stop)
+        if index <= walk.first_sample:
+            return False
+        read_outline(walk, 0, 0)  # A walk of schema 1 needs its samples for that, one last time.
+        whole = index == stop and walk.state != "recording"
+        drop_samples(self.path, walk.id, index, all_of_them=whole)
+        return self.walk(walk.id).first_sample > walk.first_sample
+
+    def days(
+        self, wearer: str | None = None, first: date | None = None, last: date | None = None
+    ) -> list[Day]:
+        """Each local day of each wearer, or of one, that has a walk or a mark. Oldest first."""
+        return self._days(":wearer IS NULL OR wearer = :wearer", wearer, first, last)
+
+    def day(self, wearer: str | None, on: date | None = None) -> Day:
+        """Today unless told otherwise. Here no wearer means the walks without a name."""
+        on = on or date.today()
+        days = self._days("wearer IS :wearer", wearer, on, on)
+        return days[0] if days else empty_day(on, wearer)
+
+    def _days(
+        self, whose: str, wearer: str | None, first: date | None, last: date | None
+    ) -> list[Day]:
+        self.tidy()
+        start = midnight(first) if first else -math.inf
+        stop = midnight(last + timedelta(1)) if last and last < date.max else math.inf
+        # The insole's rate is in JSON, so 10 Hz stands for it: no walk is longer than that says.
+        may_reach = "summary IS NULL OR started + (samples + samples_lost) / 10 + 1 > :start"
+        condition = f"({whose}) AND started < :stop AND ({may_reach})"
+        walks = self._walks(condition, wearer=wearer, start=start, stop=stop)
+        query = f"SELECT wearer, taken FROM medication_marks WHERE {whose}"
+        marks = [(name, taken) for name, taken in self._rows(query, wearer=wearer)]
+        return add_up_days(walks, marks, start, stop)
+
+    def tidy(self) -> None:
+        """Do what a monitor could not before it ended. Where the disk refuses, it can wait."""
+        with suppress(StoreUnavailableError):
+            self._learn_date()
+            has_journal = f"id IN (SELECT id / {SLOTS} FROM journal)"
+            for walk in self._walks(has_journal):
+                if walk.state == "interrupted":
+                    self._fold_journal(walk)
+
+    def _fold_journal(self, walk: StoredWalk) -> None:
+        """With the bout that was cut short, so that neither has to be worked out again."""
+        bouts = list(walk.bouts())[-1:]
+        with writing(self.path) as connection:
+            for row in connection.execute("SELECT * FROM walks WHERE id = ?", [walk.id]).fetchall():
+                batch = walk.journal(connection) + Batch(records=tuple(bouts))
+                insert_batch(connection, walk.id, batch, stored_totals(row), walk.insole.rate_hz)
+                delete_journal(connection, walk.id)
+
+    def _learn_date(self) -> None:
+        """Correct what was stored since the boot, if the computer has learnt the date meanwhile."""
+        clock = read_clock()
+        query = " UNION ".join(
+            f"SELECT 1 FROM {table} WHERE boot = :boot AND date_uncertain"
+            for table in ("walks", "medication_marks")
+        )
+        if not clock.date_uncertain and self._rows(query, boot=clock.boot):
+            with writing(self.path) as connection:
+                correct_dates(connection, clock)
+
+    def mark_medication(self, wearer: str | None) -> datetime:
+        """Note that the wearer takes their medication now."""
+        wearer, taken = clean_wearer(wearer), time.time()
+        with writing(self.path) as connection:
+            if same := _latest_mark(connection, wearer, _SAME_MARK_S):
+                taken = same["taken"]
+            else:
+                statement = "INSERT INTO medication_marks VALUES (?, ?, ?, ?, ?)"
+                connection.execute(statement, (wearer, taken, *read_clock()))
+        return datetime.fromtimestamp(taken, UTC).astimezone()
+
+    def unmark_medication(self, wearer: str | None) -> bool:
+        """Take back a mark of the last few minutes. False if there is none."""
+        with writing(self.path) as connection:
+            if mark := _latest_mark(connection, clean_wearer(wearer), _UNDO_MARK_S):
+                connection.execute("DELETE FROM medication_marks WHERE rowid = ?", [mark["rowid"]])
+        return mark is not None
+
+    def uid(self) -> str:
+        """Tells this history from every other. Its backups have the same."""
+        return str(self._rows("SELECT uid FROM history")[0]["uid"])
 
     def require_file(self) -> None:
         if not self._exists():
             raise GaitmonError(f"there is no history at {self.path}; name one with --store")
 
+    def _require_ended(self, walk: StoredWalk) -> None:
+        if walk.state == "recording":
+            raise GaitmonError(f"{walk.name} is still being recorded; end it first")
+
     def _exists(self) -> bool:
         with explained(self.path):  # Its folder may be another user's.
             return self.path.exists()
 
+    def _walks(self, condition: str, **values: object) -> list[StoredWalk]:
+        if not self._exists():
+            return []
+        with reading(self.path) as connection:
+            rows = connection.execute(f"SELECT * FROM walks WHERE {condition} ORDER BY id", values)
+            return [read_walk(connection, self.path, row) for row in rows.fetchall()]
 
-def _select(path: Path, query: str, *values: object) -> Iterator[sqlite3.Row]:
-    with explained(path), closing(open_for_reading(path)) as connection:
-        if has_schema(connection):
-            yield from connection.execute(query, values)
-
-
-def _walk(path: Path, row: sqlite3.Row) -> StoredWalk:
-    summary = None
-    if row["summary"]:
-        content = json.loads(row["summary"])
-        summary = _restore(Summary, content | {"verdicts": _verdicts(content["verdicts"])})
-    return StoredWalk(
-        path=path,
-        id=row["id"],
-        wearer=row["wearer"],
-        source=row["source"],
-        started=datetime.fromtimestamp(row["started"], UTC),
-        state=(
-            "complete" if summary else "recording" if is_running(row["recorder"]) else "interrupted"
-        ),
-        insole=_restore(Insole, json.loads(row["insole"])),
-        model=row["model"],
-        model_sha256=row["model_sha256"],
-        runtime=row["runtime"],
-        samples=row["samples"],
-        samples_lost=row["samples_lost"],
-        stride_count=row["strides"],
-        measures=json.loads(row["measures"]),
-        verdicts=summary.verdicts if summary else _verdicts(json.loads(row["verdicts"])),
-        summary=summary,
-    )
+    def _rows(self, query: str, **values: object) -> Sequence[sqlite3.Row]:
+        if not self._exists():
+            return []
+        with reading(self.path) as connection:
+            return connection.execute(query, values).fetchall()
 
 
-def _verdicts(content: dict[str, Any]) -> dict[str, Verdict]:
-    return {task: _restore(Verdict, verdict) for task, verdict in content.items()}
+def _likeness(walk: StoredWalk) -> tuple[object, ...]:
+    return walk.condition or "usual", walk.medication, walk.insole.kind, walk.insole.synthetic
 
 
-def _restore(kind: Any, content: dict[str, Any]) -> Any:
-    """A dataclass from its JSON. Fields that a later release has added are passed over."""
-    known = {f.name: content[f.name] for f in fields(kind) if f.name in content}
-    return kind(**{k: tuple(v) if isinstance(v, list) else v for k, v in known.items()})
+def _test(walk: StoredWalk) -> tuple[object, ...]:
+    length = walk.distance_m if walk.test == "distance" else walk.planned_s
+    return walk.test or "free", length
+
+
+def _follows(walk: StoredWalk, earlier: StoredWalk) -> bool:
+    since_s = (walk.started - earlier.started).total_seconds()
+    return 0 <= since_s <= earlier.duration_s + _LONGEST_PAUSE_IN_VISIT_S
+
+
+def _latest_mark(
+    connection: sqlite3.Connection, wearer: str | None, within_s: float
+) -> sqlite3.Row | None:
+    now = time.time()
+    mark: sqlite3.Row | None = connection.execute(
+        "SELECT rowid, taken FROM medication_marks"
+        " WHERE wearer IS ? AND taken BETWEEN ? AND ? ORDER BY taken DESC",
+        (wearer, now - within_s, now),
+    ).fetchone()
+    return mark

@@ -3,6 +3,7 @@
 The first byte is the number of decimals at which the values are whole numbers, or 255 where there
 is none and their float32 bits are taken as whole numbers. The rest is a zlib stream of each
 channel's sample-to-sample differences, zigzag-coded in 32 bits, with all the lowest bytes first.
+Among whole numbers, 2**25 stands for NaN.
 """
 
 import zlib
@@ -17,6 +18,7 @@ _DECIMALS = (0, 2, 3, 4)
 _FLOAT_BITS = 255
 # Beyond this, float32 no longer holds every whole number.
 _LARGEST_SCALED = 2**24
+_MISSING = 2**25
 
 
 def pack_samples(values: Floats) -> bytes:
@@ -37,14 +39,19 @@ def unpack_samples(packed: bytes, channels: int) -> Floats:
 
 
 def _as_whole_numbers(values: Floats) -> tuple[int, NDArray[np.int32]]:
-    largest = float(np.abs(values).max())
+    missing = np.isnan(values)
+    known = np.where(missing, np.float32(0), values)
+    largest = float(np.abs(known).max())
     for decimals in _DECIMALS:
         if largest * 10**decimals <= _LARGEST_SCALED:
-            whole = np.rint(values.astype(np.float64) * 10**decimals).astype(np.int32)
-            if (_unscale(whole, decimals) == values).all():
+            whole = np.rint(known.astype(np.float64) * 10**decimals).astype(np.int32)
+            if (_unscale(whole, decimals) == known).all():
+                whole[missing] = _MISSING
                 return decimals, whole
     return _FLOAT_BITS, values.view(np.int32)
 
 
 def _unscale(whole: NDArray[np.int32], decimals: int) -> Floats:
-    return (whole / 10.0**decimals).astype(np.float32)
+    values = (whole / 10.0**decimals).astype(np.float32)
+    values[whole == _MISSING] = np.nan
+    return values

@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+from gaitmon.store.clock import boot_id
+
 # Fields of /proc/PID/stat, counted from the one after the command's name; see proc(5).
 _STATE, _START_TIME = 0, 19
 
@@ -12,11 +14,10 @@ def process_mark(pid: int) -> str | None:
     A pid alone would not do: a Pi hands out much the same ones after every boot.
     """
     try:
-        boot = Path("/proc/sys/kernel/random/boot_id").read_text().strip()
         fields = Path(f"/proc/{pid}/stat").read_bytes().rpartition(b")")[2].decode().split()
     except OSError:
         return None
-    return None if fields[_STATE] == "Z" else f"{pid} {fields[_START_TIME]} {boot}"
+    return None if fields[_STATE] == "Z" else f"{pid} {fields[_START_TIME]} {boot_id()}"
 
 
 def is_running(mark: str | None) -> bool:

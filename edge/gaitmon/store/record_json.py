@@ -1,0 +1,36 @@
+"""Records as the JSON in which they are stored."""
+
+import json
+from dataclasses import fields
+from functools import cache
+from typing import Any, get_args
+
+from gaitmon.records import Record, Summary, Verdict
+
+_TYPES = {kind.type: kind for kind in get_args(Record)}
+
+
+def to_json(content: Any) -> str:
+    return json.dumps(content, separators=(",", ":"))
+
+
+def restore_record(content: dict[str, Any]) -> Any:
+    kind = _TYPES[content["type"]]
+    if kind is Summary:
+        content = content | {"verdicts": restore_verdicts(content["verdicts"])}
+    return restore(kind, content)
+
+
+def restore_verdicts(content: dict[str, Any]) -> dict[str, Verdict]:
+    return {task: restore(Verdict, verdict) for task, verdict in content.items()}
+
+
+def restore(kind: Any, content: dict[str, Any]) -> Any:
+    """A dataclass from its JSON. Fields that a later release has added are passed over."""
+    known = {name: content[name] for name in _field_names(kind) if name in content}
+    return kind(**{k: tuple(v) if isinstance(v, list) else v for k, v in known.items()})
+
+
+@cache
+def _field_names(kind: Any) -> tuple[str, ...]:
+    return tuple(field.name for field in fields(kind))

@@ -1,0 +1,211 @@
+"""Copies what can be read of a damaged history into a sound one, which takes its place."""
+
+import json
+import os
+import shutil
+import sqlite3
+import struct
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import closing, suppress
+from dataclasses import dataclass
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from gaitmon.errors import GaitmonError
+from gaitmon.store.database import StoreUnavailableError, explained, open_for_writing
+from gaitmon.store.journal import SLOTS, decode_entry
+from gaitmon.store.packing import unpack_samples
+from gaitmon.store.record_json import restore_record
+from gaitmon.store.schema import WALK_TABLES, schema_version, stand_ins
+from gaitmon.store.walk import UNREADABLE, StoredWalk, walk_from_row
+
+# Past an unreadable page, keys are tried one by one, and after this many in ever longer leaps.
+_SINGLE_STEPS = 200
+_LARGEST_KEY = 2**40
+# Room for the recording to go on while both files are there.
+_SPARE_BYTES = 20 * 10**6
+
+
+@dataclass(frozen=True)
+class Rescued:
+    damaged_file: Path
+    """The history as it was, under its new name."""
+    whole: list[int]
+    partial: list[int]
+    lost: list[int]
+    """As far as any row still speaks of them."""
+
+    def __str__(self) -> str:
+        parts = [f"{len(self.whole)} of its walks are whole"]
+        if self.partial:
+            parts.append(f"part of walk {', '.join(map(str, self.partial))} is lost")
+        if self.lost:
+            parts.append(f"all of walk {', '.join(map(str, self.lost))} is lost")
+        return f"{', '.join(parts)}; the damaged file is kept as {self.damaged_file}"
+
+
+def rescue(path: Path) -> Rescued:
+    """Nothing changes until the copy is complete, and the damaged file is never deleted."""
+    with explained(path):
+        path = path.resolve()
+        if shutil.disk_usage(path.parent).free < path.stat().st_size + _SPARE_BYTES:
+            raise StoreUnavailableError(
+                f"{path} is damaged, and its disk has no room for a second copy; "
+                "free some space or copy it to another disk, and run `gaitmon rescue`"
+            )
+        draft = path.with_name(f".{path.name}.rescue")
+        with closing(_open_alone(path)) as source:
+            try:
+                _remove(draft)
+                with closing(open_for_writing(draft)) as target:
+                    target.execute("PRAGMA journal_mode = MEMORY")
+                    target.execute("PRAGMA foreign_keys = OFF")
+                    with target:
+                        target.execute("BEGIN")
+                        outcome = _Copy(source, target, path).run()
+                return Rescued(_swap(path, draft), *outcome)
+            finally:
+                _remove(draft)
+
+
+def _open_alone(path: Path) -> sqlite3.Connection:
+    """With the log folded in, and the write lock held until it is closed."""
+    source = sqlite3.connect(path, isolation_level=None, timeout=5)
+    try:
+        source.row_factory = sqlite3.Row
+        # This makes SQLite read on where the schema is damaged, or the file is cut short.
+        source.execute("PRAGMA writable_schema = ON")
+        source.execute("PRAGMA temp_store = MEMORY")
+        source.execute("PRAGMA journal_mode = DELETE")  # Busy while another has the file open.
+        source.execute("BEGIN IMMEDIATE")
+        with suppress(sqlite3.DatabaseError):
+            for statement in stand_ins(schema_version(source)):
+                source.execute(statement)
+    except sqlite3.Error as error:
+        source.close()
+        if error.sqlite_errorcode & 0xFF == sqlite3.SQLITE_BUSY:
+            raise StoreUnavailableError(
+                f"{path} is damaged, and another program has it open; "
+                "stop every monitor, and run `gaitmon rescue`"
+            ) from error
+        raise
+    return source
+
+
+def _swap(path: Path, draft: Path) -> Path:
+    names = (path.with_name(f"{path.name}.damaged-{number}") for number in count(1))
+    aside = next(name for name in names if not name.exists())
+    shutil.copymode(path, draft)
+    with suppress(AttributeError, OSError):  # So that the service can still use what root rescues.
+        os.chown(draft, path.stat().st_uid, path.stat().st_gid)
+    try:
+        aside.hardlink_to(path)  # So that there is a history at every moment.
+    except OSError:
+        path.rename(aside)
+    draft.replace(path)
+    return aside
+
+
+def _remove(draft: Path) -> None:
+    for ending in ("", "-wal", "-shm"):
+        Path(f"{draft}{ending}").unlink(missing_ok=True)
+
+
+class _Copy:
+    def __init__(self, source: sqlite3.Connection, target: sqlite3.Connection, path: Path) -> None:
+        self._source, self._target, self._path = source, target, path
+        self._walks: dict[int, StoredWalk] = {}
+        self._named: set[int] = set()
+        self._partial: set[int] = set()
+        self._samples: Counter[int] = Counter()
+
+    def run(self) -> tuple[list[int], list[int], list[int]]:
+        """The walks that are whole, partial and lost."""
+        self._copy("walks", "id", self._check_walk)
+        self._copy("blocks", "rowid", self._check_block)
+        self._copy("events", "rowid", self._check_event)
+        self._copy("journal", "id", self._check_entry)
+        self._copy("medication_marks", "rowid", lambda row: float(row["taken"]))
+        for row in self._readable("history", "rowid"):
+            self._target.execute("UPDATE history SET uid = ?", [row["uid"]])
+        for walk in self._walks.values():
+            for table in WALK_TABLES.keys() - {"blocks", "events"}:
+                self._copy(table, WALK_TABLES[table], lambda _: None, walk.id)
+            self._recount(walk)
+        self._keep_ids_unused()
+        whole = self._walks.keys() - self._partial
+        return sorted(whole), sorted(self._partial), sorted(self._named - self._walks.keys())
+
+    def _copy(
+        self, table: str, key: str, check: Callable[[sqlite3.Row], object], walk: int | None = None
+    ) -> None:
+        columns = [row["name"] for row in self._target.execute(f"PRAGMA table_info({table})")]
+        statement = f"INSERT OR IGNORE INTO {table} VALUES ({', '.join('?' * len(columns))})"
+        for row in self._readable(table, key, walk):
+            with suppress(*UNREADABLE, struct.error, GaitmonError):
+                check(row)
+                self._target.execute(statement, [row[name] for name in columns])
+
+    def _readable(self, table: str, key: str, walk: int | None = None) -> Iterator[sqlite3.Row]:
+        """The rows in the order of a key, going round each page that cannot be read."""
+        whose = "" if walk is None else f"walk = {walk} AND"
+        query = f"SELECT {key} AS key, * FROM {table} WHERE {whose} {key} > ? ORDER BY {key}"
+        after: Any = -1
+        failures = 0
+        while after < _LARGEST_KEY:
+            try:
+                # After an error one row at a time, since reading ahead loses the row before it.
+                rows = self._source.execute(query + (" LIMIT 1" if failures else ""), [after])
+                was_careful = bool(failures)
+                for row in rows:
+                    if not (isinstance(row["key"], int | float) and row["key"] >= after):
+                        raise sqlite3.DatabaseError("a key is out of order")
+                    after, failures = row["key"], 0
+                    yield row
+                if failures or not was_careful:
+                    return
+            except sqlite3.DatabaseError:
+                if walk is not None:
+                    self._partial.add(walk)
+                after += 2 ** max(failures - _SINGLE_STEPS, 0) if failures else 0
+                failures += 1
+
+    def _check_walk(self, row: sqlite3.Row) -> None:
+        self._named.add(row["id"])
+        self._walks[row["id"]] = walk_from_row(self._target, self._path, row)
+
+    def _walk_of(self, walk_id: int) -> StoredWalk:
+        self._named.add(int(walk_id))
+        return self._walks[walk_id]
+
+    def _check_block(self, row: sqlite3.Row) -> None:
+        channels = len(self._walk_of(row["walk"]).insole.feet)
+        self._samples[row["walk"]] += len(unpack_samples(row["packed"], channels))
+
+    def _check_event(self, row: sqlite3.Row) -> None:
+        self._walk_of(row["walk"])
+        restore_record(json.loads(row["record"]))
+
+    def _check_entry(self, row: sqlite3.Row) -> None:
+        decode_entry(row["entry"], len(self._walk_of(row["id"] // SLOTS).insole.feet))
+
+    def _recount(self, walk: StoredWalk) -> None:
+        """Samples that could not be read count as lost, as if they had never arrived."""
+        query = "SELECT count(*) FROM strides WHERE walk = ?"
+        (strides,) = self._target.execute(query, [walk.id]).fetchone()
+        missing = 0 if walk.first_sample else walk.samples - self._samples[walk.id]
+        if missing or strides != walk.stride_count:
+            self._partial.add(walk.id)
+            self._target.execute(
+                "UPDATE walks SET samples = samples - :missing, strides = :strides,"
+                " samples_lost = samples_lost + :missing WHERE id = :id",
+                {"missing": missing, "strides": strides, "id": walk.id},
+            )
+
+    def _keep_ids_unused(self) -> None:
+        used = [row["seq"] for row in self._readable("sqlite_sequence", "rowid")]
+        self._target.execute("DELETE FROM sqlite_sequence")
+        statement = "INSERT INTO sqlite_sequence VALUES ('walks', ?)"
+        self._target.execute(statement, [max([0, *used, *self._named])])

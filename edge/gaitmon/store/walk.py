@@ -1,0 +1,335 @@
+"""One walk in the history. Each call opens the file anew, so any thread may call."""
+
+import json
+import math
+import sqlite3
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
+from heapq import merge
+from operator import attrgetter
+from pathlib import Path
+from typing import Any, Literal, TypeVar
+
+from gaitmon.errors import GaitmonError
+from gaitmon.gait.bouts import bouts_of
+from gaitmon.gait.speed import UNKNOWN_SPEED, measured_speed
+from gaitmon.gait.steady import steady_flags
+from gaitmon.records import (
+    Bout,
+    Condition,
+    Contact,
+    Cue,
+    Freeze,
+    Measures,
+    Status,
+    Stride,
+    Summary,
+    Verdict,
+)
+from gaitmon.samples import Block, Insole
+from gaitmon.store.batch import RECORD_TABLES, Batch, Event, Totals, stamped, steps_by_minute
+from gaitmon.store.clock import EARLIEST_TRUE_DATE
+from gaitmon.store.database import StoreDamagedError, reading
+from gaitmon.store.details import DETAIL_NAMES, Medication, Test, WalkDetails
+from gaitmon.store.journal import read_journal
+from gaitmon.store.packing import unpack_samples
+from gaitmon.store.process_mark import is_running
+from gaitmon.store.record_json import restore, restore_record, restore_verdicts
+
+# What decoding a damaged row can raise.
+UNREADABLE = (zlib.error, ValueError, KeyError, TypeError, IndexError, AttributeError)
+
+_Tabled = TypeVar("_Tabled", Contact, Stride, Bout, Freeze)
+_time = attrgetter("t")
+
+
+@dataclass(frozen=True)
+class StoredWalk:
+    """`name`, `insole` and `blocks()` give its samples as a recording would."""
+
+    path: Path
+    id: int
+    uid: str
+    """Unlike `id`, no other history has it."""
+    details: WalkDetails
+    source: str
+    started: datetime
+    date_uncertain: bool
+    """The computer did not know the date, and has not learnt it since."""
+    clock_ratio: float
+    """Seconds on the wall for each second of the walk, which the insole's own clock counts."""
+    state: Literal["recording", "complete", "interrupted"]
+    insole: Insole
+    model: str | None
+    model_sha256: str | None
+    runtime: str | None
+    cue_tempo_pct: float | None
+    samples: int
+    samples_lost: int
+    first_sample: int
+    """The raw samples before this index have been dropped on request."""
+    stride_count: int
+    counted_steps: int | None
+    """None for a walk of schema 1 that has no outline yet."""
+    looked_for_freezes: bool
+    """False for a walk of schema 1."""
+    measures: Measures
+    """With the speed and the stride length from the distance, where one is entered."""
+    verdicts: dict[str, Verdict]
+    """Each task's last verdict."""
+    summary: Summary | None
+    """Only a complete walk has one."""
+
+    @property
+    def name(self) -> str:
+        return f"walk {self.id}"
+
+    @property
+    def duration_s(self) -> float:
+        return (self.samples + self.samples_lost) / self.insole.rate_hz
+
+    @property
+    def wearer(self) -> str | None:
+        return self.details.wearer
+
+    @property
+    def condition(self) -> Condition | None:
+        return self.details.condition
+
+    @property
+    def medication(self) -> Medication | None:
+        return self.details.medication
+
+    @property
+    def note(self) -> str | None:
+        return self.details.note
+
+    @property
+    def distance_m(self) -> float | None:
+        return self.details.distance_m
+
+    @property
+    def test(self) -> Test | None:
+        return self.details.test
+
+    @property
+    def planned_s(self) -> float | None:
+        return self.details.planned_s
+
+    @property
+    def has_samples(self) -> bool:
+        return self.samples > 0 and self.first_sample < self.samples + self.samples_lost
+
+    @property
+    def steps(self) -> int:
+        if self.counted_steps is None:
+            return steps_by_minute(self.gait_records()).total()
+        return self.counted_steps
+
+    def blocks(self) -> Iterator[Block]:
+        """The raw samples. Of a walk still being recorded, those it had when it was looked up."""
+        if not self.has_samples:
+            raise GaitmonError(
+                f"the raw samples of {self.name} have been dropped; its strides and measures "
+                "are kept, and can be exported as csv or fhir"
+            )
+        stop = self.samples + self.samples_lost
+        for block in self._all_blocks():
+            if block.start >= stop:
+                return
+            yield Block(block.start, block.values[: stop - block.start], block.stamps)
+
+    def _all_blocks(self) -> Iterator[Block]:
+        query = "SELECT {} FROM {} WHERE walk = ? AND start >= ? ORDER BY start"
+        stamp_columns = (
+            "start, left_jitter_s, left_filled_share, right_jitter_s, right_filled_share"
+        )
+        with reading(self.path) as connection:
+            rows = connection.execute(
+                query.format("start, packed", "blocks"), (self.id, self.first_sample)
+            )
+            stamps = connection.execute(query.format(stamp_columns, "stamps"), (self.id, 0))
+            yield from stamped((self._unpacked(*row) for row in rows), stamps)
+            yield from self.journal(connection).blocks
+
+    def _unpacked(self, start: int, packed: bytes) -> Block:
+        try:
+            return Block(start, unpack_samples(packed, len(self.insole.feet)))
+        except UNREADABLE:
+            what = f"{self.name} is damaged at {start / self.insole.rate_hz:.0f} s"
+            raise StoreDamagedError(self.path, what) from None
+
+    def contacts(self, start_t: float = -math.inf, stop_t: float = math.inf) -> Iterator[Contact]:
+        return self._records(Contact, start_t, stop_t)
+
+    def strides(self) -> Iterator[Stride]:
+        return self._records(Stride)
+
+    def steady_strides(self) -> Iterator[tuple[Stride, bool]]:
+        """Every stride, with whether it is among those that the measures come from."""
+        return steady_flags(self.strides())
+
+    def gait_records(
+        self, start_t: float = -math.inf, stop_t: float = math.inf
+    ) -> Iterator[Contact | Stride]:
+        """Contacts and strides together, in order of time."""
+        both = self._records(Contact, start_t, stop_t), self._records(Stride, start_t, stop_t)
+        return merge(*both, key=_time)
+
+    def bouts(self, start_t: float = -math.inf) -> Iterator[Bout]:
+        """Those that end at `start_t` or later, with one that was cut short or is still going."""
+        last = None
+        for last in self._records(Bout, start_t):
+            yield last
+        if self.summary is None or self.counted_steps is None:
+            after_t = math.nextafter(last.t if last else self._last_bout_t(), math.inf)
+            yield from (b for b in bouts_of(self.gait_records(after_t)) if b.t >= start_t)
+
+    def _last_bout_t(self) -> float:
+        with reading(self.path) as connection:
+            query = "SELECT coalesce(max(t), -1) FROM bouts WHERE walk = ?"
+            stored_t: float = connection.execute(query, [self.id]).fetchone()[0]
+            recent = self.journal(connection).records
+        return max([stored_t, *(record.t for record in recent if isinstance(record, Bout))])
+
+    def freezes(self, start_t: float = -math.inf) -> Iterator[Freeze]:
+        return self._records(Freeze, start_t)
+
+    def events(self) -> Iterator[Status | Verdict]:
+        """Every change of state and every verdict, in the order in which they came."""
+        return (event for event in self._events() if not isinstance(event, Cue))
+
+    def interventions(self) -> Iterator[Status | Cue]:
+        """What the monitor was told besides samples: a lost link, and the cue's buttons."""
+        events = (event for event in self._events() if not isinstance(event, Verdict))
+        return (e for e in events if (e.by_hand if isinstance(e, Cue) else e.state == "link_lost"))
+
+    def statuses(self) -> Iterator[Status]:
+        return (event for event in self._events(Status.type) if isinstance(event, Status))
+
+    def cues(self) -> Iterator[Cue]:
+        return (event for event in self._events(Cue.type) if isinstance(event, Cue))
+
+    def _events(self, kind: str = "") -> Iterator[Event]:
+        query = "SELECT record FROM events WHERE walk = ? AND record LIKE ? ORDER BY rowid"
+        pattern = f'{{"type":"{kind}"%' if kind else "%"
+        with reading(self.path) as connection:
+            for (text,) in connection.execute(query, (self.id, pattern)):
+                try:
+                    event = restore_record(json.loads(text))
+                except UNREADABLE:
+                    raise StoreDamagedError(self.path, f"{self.name} is damaged") from None
+                yield event
+            yield from (r for r in self.journal(connection).records if isinstance(r, Event))
+
+    def _records(
+        self, kind: type[_Tabled], start_t: float = -math.inf, stop_t: float = math.inf
+    ) -> Iterator[_Tabled]:
+        table, columns = RECORD_TABLES[kind]
+        query = f"SELECT {', '.join(columns)} FROM {table} WHERE walk = ? AND t >= ? AND t < ?"
+        with reading(self.path) as connection:
+            recent = (r for r in self.journal(connection).records if isinstance(r, kind))
+            rows = connection.execute(f"{query} ORDER BY t", (self.id, start_t, stop_t))
+            stored = (kind(*row) for row in rows)
+            latest = sorted((r for r in recent if start_t <= r.t < stop_t), key=_time)
+            yield from merge(stored, latest, key=_time) if latest else stored
+
+    def journal(self, connection: sqlite3.Connection) -> Batch:
+        """What is not yet in the tables, as this connection sees them."""
+        query = "SELECT folds FROM walks WHERE id = ? AND summary IS NULL"
+        for (folds,) in connection.execute(query, [self.id]).fetchall():
+            try:
+                return read_journal(connection, self.id, folds, len(self.insole.feet))
+            except UNREADABLE:
+                raise StoreDamagedError(self.path, f"{self.name} is damaged at its end") from None
+        return Batch()
+
+    def as_dict(self) -> dict[str, Any]:
+        """The walk as `gaitmon walks --jsonl` prints it."""
+        return {
+            "type": "walk",
+            "id": self.id,
+            **{name: getattr(self.details, name) for name in DETAIL_NAMES},
+            "started": self.started.isoformat(timespec="seconds"),
+            "date_uncertain": self.date_uncertain,
+            "duration_s": round(self.duration_s, 3),
+            "state": self.state,
+            "interrupted": self.state == "interrupted",
+            "source": self.source,
+            "insole": self.insole.kind,
+            "rate_hz": self.insole.rate_hz,
+            "synthetic": self.insole.synthetic,
+            "model": self.model,
+            "model_sha256": self.model_sha256,
+            "runtime": self.runtime,
+            "samples": self.samples,
+            "samples_lost": self.samples_lost,
+            "has_samples": self.has_samples,
+            "strides": self.stride_count,
+            "measures": self.measures,
+            "verdicts": {task: verdict.as_dict() for task, verdict in self.verdicts.items()},
+        }
+
+
+def read_walk(connection: sqlite3.Connection, path: Path, row: sqlite3.Row) -> StoredWalk:
+    try:
+        walk = walk_from_row(connection, path, row)
+    except UNREADABLE:
+        raise StoreDamagedError(path, f"walk {row['id']} is damaged") from None
+    if walk.distance_m:
+        measures = walk.measures | measured_speed(walk.distance_m, walk.contacts())
+    elif walk.measures.get("speed_mps") and walk.measures.get("speed_error_mps") is None:
+        measures = walk.measures | UNKNOWN_SPEED  # It came from a distance that has been cleared.
+    else:
+        return walk
+    summary = walk.summary and replace(walk.summary, measures=measures)
+    return replace(walk, measures=measures, summary=summary)
+
+
+def walk_from_row(connection: sqlite3.Connection, path: Path, row: sqlite3.Row) -> StoredWalk:
+    insole = restore(Insole, json.loads(row["insole"]))
+    summary = restore_record(json.loads(row["summary"])) if row["summary"] else None
+    totals = stored_totals(row)
+    if summary is None:
+        totals = totals.after(read_journal(connection, row["id"], row["folds"], len(insole.feet)))
+    return StoredWalk(
+        path=path,
+        id=row["id"],
+        uid=row["uid"] or f"{row['id']}-{int(row['started'] * 1000)}",
+        details=WalkDetails(*(row[name] for name in DETAIL_NAMES)),
+        source=row["source"],
+        started=datetime.fromtimestamp(row["started"], UTC),
+        date_uncertain=bool(row["date_uncertain"]) or row["started"] < EARLIEST_TRUE_DATE,
+        clock_ratio=row["clock_ratio"],
+        state=(
+            "complete" if summary else "recording" if is_running(row["recorder"]) else "interrupted"
+        ),
+        insole=insole,
+        model=row["model"],
+        model_sha256=row["model_sha256"],
+        runtime=row["runtime"],
+        cue_tempo_pct=row["cue_tempo_pct"],
+        samples=totals.samples,
+        samples_lost=totals.stop - totals.samples,
+        first_sample=row["first_sample"],
+        stride_count=totals.strides,
+        counted_steps=None if row["steps"] is None else totals.steps,
+        looked_for_freezes=row["folds"] > 0,
+        measures=totals.measures,
+        verdicts=summary.verdicts if summary else totals.verdicts,
+        summary=summary,
+    )
+
+
+def stored_totals(row: sqlite3.Row) -> Totals:
+    """Without what is still in the journal."""
+    return Totals(
+        row["samples"],
+        row["samples"] + row["samples_lost"],
+        row["strides"],
+        row["steps"] or 0,
+        json.loads(row["measures"]),
+        restore_verdicts(json.loads(row["verdicts"])),
+    )
