@@ -46,7 +46,8 @@ def test_csv_holds_every_stride_exactly(store):
     walk, _ = store_synthetic(store)
     with export(walk, "csv").open(newline="") as file:
         rows = list(csv.DictReader(file))
-    assert list(rows[0]) == ["t", *STRIDE_COLUMNS]
+    assert list(rows[0]) == ["t", *STRIDE_COLUMNS, "steady", "bout"]
+    assert {(row.pop("steady"), row.pop("bout")) for row in rows} == {("0", "1"), ("1", "1")}
     read = [{"type": "stride"} | {k: float(v) if v else None for k, v in r.items()} for r in rows]
     assert read == [stride.as_dict() for stride in walk.strides()]
 

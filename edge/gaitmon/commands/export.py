@@ -1,22 +1,25 @@
 """Write a stored walk in a format that other programs read."""
 
 import argparse
+import sys
 from pathlib import Path
 
 from gaitmon.commands.walk_options import add_store_option
-from gaitmon.exports.fhir import write_fhir
-from gaitmon.exports.tables import write_csv, write_ts
-from gaitmon.store.history import History, StoredWalk
-from gaitmon.store.private_file import private_file
+from gaitmon.errors import GaitmonError
+from gaitmon.exports.edf import write_edf
+from gaitmon.exports.fhir import write_fhir, write_fhir_transaction
+from gaitmon.exports.tables import write_csv, write_episodes, write_ts
+from gaitmon.store.history import History
+from gaitmon.store.private_file import STANDARD_OUTPUT, private_file
 
-
-def _write_edf(walk: StoredWalk, path: Path) -> None:
-    from gaitmon.exports.edf import write_edf  # The other formats need not wait for edfio.
-
-    write_edf(walk, path)
-
-
-_WRITERS = {"csv": write_csv, "ts": write_ts, "edf": _write_edf, "fhir": write_fhir}
+_WRITERS = {
+    "csv": write_csv,
+    "ts": write_ts,
+    "episodes": write_episodes,
+    "edf": write_edf,
+    "fhir": write_fhir,
+    "fhir-transaction": write_fhir_transaction,
+}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -26,19 +29,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--format",
         required=True,
         choices=_WRITERS,
-        help="csv and ts: strides; edf: samples and contacts; fhir: measures and verdicts",
+        help="csv and ts: strides; episodes: bouts, freezes and cues; edf: samples and contacts; "
+        "fhir: measures and verdicts; fhir-transaction: the same, to send to a server",
     )
     parser.add_argument(
         "--out",
-        required=True,
+        default=Path("-"),
         metavar="FILE",
         type=Path,
-        help="the file to write, or - for standard output",
+        help="the file to write (default: standard output)",
     )
 
 
 def run(args: argparse.Namespace) -> int:
     walk = History(args.store).walk(args.id)
+    if args.format == "edf" and args.out in STANDARD_OUTPUT and sys.stdout.isatty():
+        raise GaitmonError("EDF is not text; name a file with --out")
     with private_file(args.out, made_from=walk.path) as path:
         _WRITERS[args.format](walk, path)
     return 0

@@ -1,64 +1,72 @@
-"""A walk's samples as EDF+, with its contacts as annotations."""
+"""A walk's samples as EDF+, with its contacts, bouts, freezes and cues as annotations.
+
+The format is that of edfplus.info. It is written one data record at a time, because edfio builds
+the whole file in memory, and a day does not fit on a Pi.
+"""
 
 import math
 import re
 import unicodedata
-from collections.abc import Iterator
+from array import array
+from collections.abc import Iterable, Iterator
+from datetime import timedelta
+from heapq import merge
+from itertools import groupby
 from pathlib import Path
 
-import edfio
 import numpy as np
 from numpy.typing import NDArray
 
 from gaitmon.errors import GaitmonError
-from gaitmon.records import Status
-from gaitmon.samples import Insole
-from gaitmon.store.history import StoredWalk
+from gaitmon.exports.episodes import episodes
+from gaitmon.samples import FEET, Insole
+from gaitmon.store.walk import StoredWalk
 
 _LOWEST, _HIGHEST = -32768, 32767
-# Powers of two, because edfio needs the length to divide by the duration exactly in floating point.
+# Powers of two, so that a reader gets the rate exactly from the samples and the duration.
 _RECORD_DURATIONS_S = (1, 2, 4, 8, 16, 32)
 _RATE_TOLERANCE = 1e-4  # That of an ordinary crystal.
 _YEARS = range(1985, 2085)  # All that the header's two digits can mean.
 _LARGEST_IN_HEADER = 9_999_999  # Eight characters, with the sign.
 _MAX_NAME_CHARACTERS = 60
+_MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
+# Label, transducer, unit, physical and digital limits, filter, samples a record, and reserved.
+_SIGNAL_FIELD_BYTES = (16, 80, 8, 8, 8, 8, 8, 80, 8, 32)
+# For the annotation that begins each record, and gives its time.
+_TIME_KEEPING_BYTES = 16
+_GAP_TEXTS = ("no samples", *(f"no {foot} samples" for foot in FEET))
+_EPISODE_TEXTS = {"bout": "bout", "freeze": "possible freeze", "cue": "cue"}
+
+_Annotation = tuple[float, float, str]
+"""The onset and the duration, in samples of the walk, and the text."""
 
 
 def write_edf(walk: StoredWalk, path: Path) -> None:
     """EDF+C has no gaps, so lost samples, and the end of the last record, repeat the one before."""
     record_s, record_samples = _record_shape(walk.insole.rate_hz)
-    rate_hz = record_samples / record_s
-    length = math.ceil((walk.samples + walk.samples_lost) / record_samples) * record_samples
-    low, high = _physical_range(walk)
-    digital, gaps = _digitise(walk, low, high, length)
-    signals = [
-        edfio.EdfSignal.from_digital(
-            channel,
-            rate_hz,
-            label=label,
-            physical_dimension="N" if walk.insole.kind == "vgrf" else "",
-            physical_range=(low, high),
-        )
-        for channel, label in zip(digital, _labels(walk.insole), strict=True)
-    ]
-    annotations = [
-        *(_annotation(start / rate_hz, "no samples", count / rate_hz) for start, count in gaps),
-        # Scaled, so that each stays on its sample where the file's rate is not quite the walk's.
-        *(_annotation(t * walk.insole.rate_hz / rate_hz, text) for t, text in _moments(walk)),
-    ]
-    started = walk.started.astimezone()
-    edfio.Edf(
-        signals,
-        patient=edfio.Patient(name=_header_name(walk.wearer)),
-        recording=edfio.Recording(
-            startdate=started.date() if started.year in _YEARS else None,
-            equipment_code="gaitmon",
-            additional=["synthetic"] if walk.insole.synthetic else [],
-        ),
-        starttime=started.time().replace(microsecond=0),
-        data_record_duration=record_s,
-        annotations=annotations,
-    ).write(path)
+    count = math.ceil((walk.samples + walk.samples_lost - walk.first_sample) / record_samples)
+    survey = _Survey(walk, walk.first_sample + count * record_samples)
+
+    def notes() -> Iterator[tuple[int, bytes]]:
+        """Each annotation's record and bytes, timed so that it stays on its sample."""
+        rate_hz = record_samples / record_s
+        for onset, duration, text in merge(*survey.gaps(), *_moments(walk)):
+            if (onset := onset - walk.first_sample) >= 0:
+                number = min(int(onset // record_samples), count - 1)
+                yield number, _encode(onset / rate_hz, duration / rate_hz, text)
+
+    sizes = (sum(len(note) for _, note in same) for _, same in groupby(notes(), lambda n: n[0]))
+    width = 2 * math.ceil((_TIME_KEEPING_BYTES + max(sizes, default=0)) / 2)
+    coming = notes()
+    note = next(coming, None)
+    with path.open("wb") as file:
+        file.write(_header(walk, survey.range, count, record_s, record_samples, width))
+        for number, record in enumerate(_records(walk, survey.range, record_samples)):
+            texts = _encode(number * record_s, 0, "")
+            # A walk that is being recorded may have gained annotations since they were measured.
+            while note and note[0] <= number and len(texts) + len(note[1]) <= width:
+                texts, note = texts + note[1], next(coming, None)
+            file.write(record.T.tobytes() + texts.ljust(width, b"\0"))
 
 
 def _record_shape(rate_hz: float) -> tuple[int, int]:
@@ -70,12 +78,47 @@ def _record_shape(rate_hz: float) -> tuple[int, int]:
     return duration_s, samples
 
 
-def _physical_range(walk: StoredWalk) -> tuple[int, int]:
+class _Survey:
+    """A first pass over the samples, for their range and their gaps."""
+
+    def __init__(self, walk: StoredWalk, end: int) -> None:
+        # Starts and stops in turn, for each of the texts.
+        self._edges = array("q"), array("q"), array("q")
+        low, high, are_whole, stop = math.inf, -math.inf, True, walk.first_sample
+        feet = walk.insole.feet
+        for block in walk.blocks():
+            missing = np.isnan(block.values)
+            if (known := block.values[~missing]).size:
+                low, high = min(low, float(known.min())), max(high, float(known.max()))
+                are_whole = are_whole and not (known % 1).any()
+            self._add(0, stop, block.start)
+            stop = block.stop
+            for kind, foot in enumerate(FEET, 1):
+                if foot in feet:
+                    changes = np.diff(missing[:, feet.index(foot)], prepend=False, append=False)
+                    for first, last in np.flatnonzero(changes).reshape(-1, 2).tolist():
+                        self._add(kind, block.start + first, block.start + last)
+        self._add(0, stop, end)
+        self.range = _physical_range(walk, low, high, are_whole)
+
+    def _add(self, kind: int, start: int, stop: int) -> None:
+        edges = self._edges[kind]
+        if edges and edges[-1] == start:
+            edges[-1] = stop
+        elif stop > start:
+            edges.extend((start, stop))
+
+    def gaps(self) -> Iterator[Iterable[_Annotation]]:
+        for edges, text in zip(self._edges, _GAP_TEXTS, strict=True):
+            yield _spans(edges, text)
+
+
+def _spans(edges: "array[int]", text: str) -> Iterator[_Annotation]:
+    return ((edges[i], edges[i + 1] - edges[i], text) for i in range(0, len(edges), 2))
+
+
+def _physical_range(walk: StoredWalk, low: float, high: float, are_whole: bool) -> tuple[int, int]:
     """Where the values are counts that fit 16 bits, a range that keeps them exactly."""
-    low, high, are_whole = math.inf, -math.inf, True
-    for block in walk.blocks():
-        low, high = min(low, float(block.values.min())), max(high, float(block.values.max()))
-        are_whole = are_whole and not (block.values % 1).any()
     if are_whole and high - low <= _HIGHEST - _LOWEST:
         low = _LOWEST if low >= _LOWEST and high <= _HIGHEST else low
         high = low + _HIGHEST - _LOWEST
@@ -84,24 +127,85 @@ def _physical_range(walk: StoredWalk) -> tuple[int, int]:
     return math.floor(low), math.ceil(high)
 
 
-def _digitise(
-    walk: StoredWalk, low: int, high: int, length: int
-) -> tuple[NDArray[np.int16], list[tuple[int, int]]]:
-    """One row a channel, and each gap's start and length."""
-    digital = np.full((len(walk.insole.feet), length), _LOWEST, np.int16)
-    steps_a_unit = (_HIGHEST - _LOWEST) / (high - low)
-    gaps, stop = [], 0
+def _records(
+    walk: StoredWalk, limits: tuple[int, int], samples: int
+) -> Iterator[NDArray[np.int16]]:
+    """One row a sample and one column a channel."""
+    left = np.empty((0, len(walk.insole.feet)), "<i2")
+    for piece in _unbroken(walk, limits, samples):
+        left = np.concatenate([left, piece])
+        whole = len(left) - len(left) % samples
+        yield from left[:whole].reshape(-1, samples, left.shape[1])
+        left = left[whole:]
+    if len(left):
+        yield np.pad(left, ((0, samples - len(left)), (0, 0)), "edge")
+
+
+def _unbroken(
+    walk: StoredWalk, limits: tuple[int, int], longest_fill: int
+) -> Iterator[NDArray[np.int16]]:
+    low, high = limits
+    last = np.full((1, len(walk.insole.feet)), _LOWEST, "<i2")
+    stop = walk.first_sample
     for block in walk.blocks():
-        steps = np.rint((block.values.T.astype(np.float64) - low) * steps_a_unit)
-        digital[:, block.start : block.stop] = steps + _LOWEST
-        if block.start > stop:
-            gaps.append((stop, block.start - stop))
-        stop = block.stop
-    if length > stop:
-        gaps.append((stop, length - stop))
-    for start, count in gaps:
-        digital[:, start : start + count] = digital[:, [max(start - 1, 0)]]
-    return digital, gaps
+        yield from _repeated(last, block.start - stop, longest_fill)
+        steps = (block.values.astype(np.float64) - low) * ((_HIGHEST - _LOWEST) / (high - low))
+        values = np.concatenate([last, np.rint(steps) + _LOWEST])
+        if (missing := np.isnan(values)).any():
+            rows = np.where(missing, 0, np.arange(len(values))[:, None])
+            values = np.take_along_axis(values, np.maximum.accumulate(rows), axis=0)
+        digital = values[1:].astype("<i2")
+        yield digital
+        last, stop = digital[-1:], block.stop
+    yield from _repeated(last, walk.samples + walk.samples_lost - stop, longest_fill)
+
+
+def _repeated(row: NDArray[np.int16], count: int, most: int) -> Iterator[NDArray[np.int16]]:
+    return (row.repeat(min(left, most), axis=0) for left in range(count, 0, -most))
+
+
+def _moments(walk: StoredWalk) -> Iterator[Iterable[_Annotation]]:
+    """Several series, each in order of time."""
+    hz = walk.insole.rate_hz
+    yield ((c.t * hz, 0, f"{c.foot} {c.kind.replace('_', ' ')}") for c in walk.contacts())
+    faults = (status for status in walk.statuses() if status.state == "sensor_fault")
+    yield sorted((fault.t * hz, 0, f"sensor fault: {fault.detail}") for fault in faults)
+    yield ((e.start_t * hz, e.duration_s * hz, _EPISODE_TEXTS[e.type]) for e in episodes(walk))
+
+
+def _encode(onset_s: float, duration_s: float, text: str) -> bytes:
+    """A time-stamped annotation list of one."""
+    onset, duration = (f"{s:.4f}".rstrip("0").rstrip(".") for s in (onset_s, duration_s))
+    times = f"+{onset}\x15{duration}" if duration_s else f"+{onset}"
+    return f"{times}\x14{text}\x14\0".encode()
+
+
+def _header(
+    walk: StoredWalk, limits: tuple[int, int], count: int, record_s: int, samples: int, width: int
+) -> bytes:
+    started = (walk.started + timedelta(0, walk.first_sample / walk.insole.rate_hz)).astimezone()
+    is_dated = started.year in _YEARS
+    day = f"{started:%d}-{_MONTHS[started.month - 1]}-{started.year}" if is_dated else "X"
+    unit, digital = "N" if walk.insole.kind == "vgrf" else "", (_LOWEST, _HIGHEST)
+    signals = [
+        *((label, "", unit, *limits, *digital, "", samples, "") for label in _labels(walk.insole)),
+        ("EDF Annotations", "", "", *digital, *digital, "", width // 2, ""),
+    ]
+    fields: list[tuple[object, int]] = [
+        (0, 8),
+        (f"X X X {_header_name(walk.wearer)}", 80),
+        (f"Startdate {day} X X gaitmon{' synthetic' if walk.insole.synthetic else ''}", 80),
+        (f"{started:%d.%m.%y}" if is_dated else "01.01.85", 8),
+        (f"{started:%H.%M.%S}", 8),
+        (256 * (1 + len(signals)), 8),
+        ("EDF+C", 44),
+        (count, 8),
+        (record_s, 8),
+        (len(signals), 4),
+    ]
+    for values, size in zip(zip(*signals, strict=True), _SIGNAL_FIELD_BYTES, strict=True):
+        fields += ((value, size) for value in values)
+    return "".join(str(value).ljust(size) for value, size in fields).encode("ascii")
 
 
 def _labels(insole: Insole) -> Iterator[str]:
@@ -111,18 +215,6 @@ def _labels(insole: Insole) -> Iterator[str]:
             yield f"{foot[0].upper()}{number}"  # gaitpdb's names, which fix the positions.
         else:
             yield foot if insole.feet.count(foot) == 1 else f"{foot} {number}"
-
-
-def _moments(walk: StoredWalk) -> Iterator[tuple[float, str]]:
-    for contact in walk.contacts():
-        yield contact.t, f"{contact.foot} {contact.kind.replace('_', ' ')}"
-    for event in walk.events():
-        if isinstance(event, Status) and event.state == "sensor_fault":
-            yield event.t, f"sensor fault: {event.detail}"
-
-
-def _annotation(onset_s: float, text: str, duration_s: float | None = None) -> edfio.EdfAnnotation:
-    return edfio.EdfAnnotation(round(onset_s, 4), duration_s and round(duration_s, 4), text)
 
 
 def _header_name(wearer: str | None) -> str:
