@@ -1,7 +1,9 @@
 """The flags that several commands share: how a walk is analysed, and where it is kept."""
 
 import argparse
+import logging
 import os
+from collections.abc import Sequence
 from pathlib import Path
 
 from gaitmon.commands.input_options import input_options
@@ -9,7 +11,9 @@ from gaitmon.errors import GaitmonError
 from gaitmon.sources.options import InputOptions
 from gaitmon.store.details import CONDITIONS
 from gaitmon.store.history import History, StoredWalk
-from gaitmon.store.wearer import clean_wearer
+from gaitmon.store.wearer import clean_wearer, similar_wearers
+
+log = logging.getLogger("gaitmon")
 
 
 def add_walk_options(parser: argparse.ArgumentParser, store_help: str) -> None:
@@ -50,6 +54,24 @@ def stored_walk(walk_id: str, args: argparse.Namespace) -> StoredWalk:
             "leave those flags out, or export it as edf and give them for that file"
         )
     return walk
+
+
+def warn_of_similar_wearers(name: str | None, known: Sequence[str]) -> None:
+    """A new name that is nearly a known one would split that wearer's history."""
+    if name and name not in known and (similar := similar_wearers(name, known)):
+        log.warning(
+            "%s is a new wearer, with a name much like %s; if they are the same person, "
+            "correct it with `gaitmon edit ID --wearer NAME`",
+            name,
+            " and ".join(similar),
+        )
+
+
+def say_there_are_no_walks(history: History, wearer: str | None) -> None:
+    similar = similar_wearers(wearer, history.wearers()) if wearer else []
+    whose = f" of {wearer}" if wearer else ""
+    hint = f"; did you mean {' or '.join(similar)}?" if similar else ""
+    log.info("%s has no walks%s%s", history.path, whose, hint)
 
 
 def _file(text: str) -> Path:

@@ -2,16 +2,15 @@
 
 import argparse
 import json
-import logging
 
-from gaitmon.commands.walk_options import add_store_option
+from gaitmon.commands.columns import print_columns
+from gaitmon.commands.walk_options import add_store_option, say_there_are_no_walks
 from gaitmon.store.history import History, StoredWalk
 from gaitmon.store.wearer import clean_wearer
 from gaitmon.views import words
 
-_HEADINGS = ("id", "started", "wearer", "length", "strides", "state", "verdict")
-
-log = logging.getLogger("gaitmon")
+_VERDICT = f"verdict ({words.CAVEAT.lower()})"
+_HEADINGS = ("id", "started", "wearer", "length", "strides", "state", "details", _VERDICT)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -26,21 +25,13 @@ def run(args: argparse.Namespace) -> int:
         history.require_file()
     walks = history.walks(args.wearer)
     if not walks:
-        log.info("%s has no walks%s", history.path, f" of {args.wearer}" if args.wearer else "")
+        say_there_are_no_walks(history, args.wearer)
     elif args.jsonl:
         for walk in walks:
             print(json.dumps(walk.as_dict()))
     else:
-        _print_table([_HEADINGS, *map(_cells, walks)])
+        print_columns([_HEADINGS, *map(_cells, walks)])
     return 0
-
-
-def _print_table(rows: list[tuple[str, ...]]) -> None:
-    from rich.cells import cell_len, set_cell_size  # Some scripts take two cells a character.
-
-    widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
-    for row in rows:
-        print("  ".join(map(set_cell_size, row, widths)).rstrip())
 
 
 def _cells(walk: StoredWalk) -> tuple[str, ...]:
@@ -52,10 +43,11 @@ def _cells(walk: StoredWalk) -> tuple[str, ...]:
         said += f" ({words.TRAINED_ON})"
     return (
         str(walk.id),
-        f"{walk.started.astimezone():%Y-%m-%d %H:%M}",
+        f"{walk.started.astimezone():%Y-%m-%d %H:%M}{'?' if walk.date_uncertain else ''}",
         words.printable(walk.wearer or "-"),
         words.clock(walk.duration_s),
         str(walk.stride_count),
         walk.state,
+        words.details_words(walk.details),
         words.printable(said),
     )

@@ -1,0 +1,184 @@
+"""One recording or stored walk through the monitor, and many of them on all cores."""
+
+import argparse
+import logging
+import os
+import signal
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import lru_cache, partial
+
+from gaitmon.classify.model import Model, load_model
+from gaitmon.commands.input_options import input_options
+from gaitmon.commands.walk_options import names_a_stored_walk, stored_walk
+from gaitmon.errors import GaitmonError
+from gaitmon.live.replay import replay
+from gaitmon.monitor import Monitor
+from gaitmon.records import Record, Summary
+from gaitmon.samples import Insole
+from gaitmon.sources.files.recording import Recording, open_recording
+from gaitmon.store.details import WalkDetails
+from gaitmon.store.walk import StoredWalk
+from gaitmon.store.writer import WalkWriter
+
+log = logging.getLogger("gaitmon")
+
+
+@dataclass(frozen=True)
+class Result:
+    file: str
+    """As it was typed."""
+    name: str
+    summary: Summary | None = None
+    """None if it could not be read."""
+    doubtful: bool = False
+    """No walking was found, and the reader had to guess."""
+    messages: tuple[tuple[int, str], ...] = ()
+    """What was logged meanwhile, with its level, to be said in the order of the files."""
+
+
+def open_source(name: str, args: argparse.Namespace) -> Recording | StoredWalk:
+    if names_a_stored_walk(name):
+        return stored_walk(name, args)
+    return open_recording(name, input_options(args))
+
+
+class Analysis:
+    def __init__(self, source: Recording | StoredWalk, args: argparse.Namespace) -> None:
+        self._source, self._store = source, args.store
+        self._details = WalkDetails(args.wearer, args.condition, distance_m=args.distance)
+        self.model = _model(args.model, args.runtime, source.insole)
+        if self.model is None and (args.model or args.runtime):
+            log.warning("%s has one foot, so --model and --runtime do nothing", source.name)
+        stored = source if isinstance(source, StoredWalk) else None
+        earlier = stored.details if stored else self._details
+        self._monitor = Monitor(
+            source.insole,
+            self.model,
+            condition=self._details.condition or earlier.condition or "usual",
+            distance_m=self._details.distance_m or earlier.distance_m,
+            cue_tempo_pct=stored.cue_tempo_pct if stored else None,
+        )
+        self._is_doubtful = False
+
+    def records(self) -> Iterator[list[Record]]:
+        source = self._source
+        if isinstance(source, StoredWalk):
+            # It is only read: a second copy would show up in its wearer's trend.
+            if source.has_samples and source.first_sample:
+                since_s = source.first_sample / source.insole.rate_hz
+                log.warning("the first %.0f s of %s have been dropped", since_s, source.name)
+            yield from replay(source, self._monitor)
+            yield self._monitor.finish()
+            return
+        if self._store:
+            yield from self._storing(source)
+        else:
+            yield from map(self._monitor.feed, source.blocks())
+            yield self._monitor.finish()
+        if not self._monitor.summary().bouts:
+            self._say_how_it_was_read(source)
+
+    def result(self, file: str) -> Result:
+        for records in self.records():
+            last = records[-1:]
+        (summary,) = last
+        assert isinstance(summary, Summary)
+        return Result(file, self._source.name, summary, self._is_doubtful)
+
+    def _storing(self, source: Recording) -> Iterator[list[Record]]:
+        used = (self.model.manifest, self.model.runtime) if self.model else (None, None)
+        with WalkWriter(self._store, source.insole, source.name, self._details, *used) as writer:
+            for block in source.blocks():
+                records = self._monitor.feed(block)
+                writer.write([block], records)
+                yield records
+            records = self._monitor.finish()
+            writer.write([], records)
+        log.info("stored %s as walk %s", source.name, writer.id)
+        yield records
+
+    def _say_how_it_was_read(self, source: Recording) -> None:
+        self._is_doubtful = source.doubt is not None
+        if source.doubt:
+            text = "%s: no walking was found, and the file was read with doubt: %s"
+            log.warning(text, source.name, source.doubt)
+        else:
+            log.info("%s: no walking was found in it", source.name)
+
+
+def _model(name: str | None, runtime: str | None, insole: Insole) -> Model | None:
+    # Files differ in their rate and polarity, which the choice of a model does not look at.
+    return _cached_model(name, Insole(insole.kind, 100, insole.feet), runtime)
+
+
+_cached_model = lru_cache(load_model)
+
+
+@contextmanager
+def summarise_all(args: argparse.Namespace) -> Iterator[Iterator[Result]]:
+    """The results of `args.files`, in their order."""
+    summarise = partial(_summarise, args=args)
+    workers = min(_cores(), len(args.files))
+    # Stored walks must get their ids in the order of the files.
+    if workers == 1 or (args.store and not all(map(names_a_stored_walk, args.files))):
+        yield map(summarise, args.files)
+        return
+    # Imported here, since one file would wait 20 ms for them.
+    import multiprocessing
+    from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
+
+    # A fork starts with numpy imported. It is not safe beside threads, nor on macOS.
+    can_fork = sys.platform == "linux" and threading.active_count() == 1
+    context = multiprocessing.get_context("fork" if can_fork else "spawn")
+    pool = ProcessPoolExecutor(workers, context, _start_worker)
+    try:
+        yield pool.map(summarise, args.files)
+    except BrokenProcessPool:
+        raise GaitmonError(
+            "a worker process was killed, perhaps for want of memory; give fewer files at a time"
+        ) from None
+    except BaseException:
+        for worker in multiprocessing.active_children():  # A long file must not delay Ctrl-C.
+            worker.terminate()
+        raise
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+
+
+def _start_worker() -> None:
+    from multiprocessing import parent_process
+
+    def leave_with_the_parent() -> None:
+        if parent := parent_process():
+            parent.join()
+            os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent answers for all.
+    threading.Thread(target=leave_with_the_parent, daemon=True).start()
+    log.setLevel(logging.INFO)
+
+
+def _summarise(name: str, args: argparse.Namespace) -> Result:
+    messages: list[tuple[int, str]] = []
+
+    def hold_back(record: logging.LogRecord) -> bool:
+        messages.append((record.levelno, record.getMessage()))
+        return False
+
+    log.addFilter(hold_back)
+    try:
+        result = Analysis(open_source(name, args), args).result(name)
+    except GaitmonError as error:
+        log.error("%s", error)
+        result = Result(name, name)
+    finally:
+        log.removeFilter(hold_back)
+    return replace(result, messages=tuple(messages))
