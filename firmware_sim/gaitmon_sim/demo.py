@@ -2,7 +2,6 @@
 
 import argparse
 import logging
-import math
 import tempfile
 import threading
 from collections.abc import Iterator
@@ -10,7 +9,6 @@ from contextlib import contextmanager
 from itertools import takewhile
 from pathlib import Path
 
-from gaitmon.commands.input_options import add_input_options, input_options
 from gaitmon.commands.run import add_monitoring_options, monitor_port
 from gaitmon.errors import GaitmonError
 from gaitmon.folders import recordings_folder
@@ -18,8 +16,7 @@ from gaitmon.sources.options import InputOptions
 from gaitmon_sim.device import Packet, transmit
 from gaitmon_sim.outlets import PtyOutlet
 from gaitmon_sim.player import play
-from gaitmon_sim.replay import positive
-from gaitmon_sim.sources import SYNTHETIC, open_source
+from gaitmon_sim.sources import SYNTHETIC, add_source_options, described_source
 
 # In the order of preference, for someone may have fetched only one collection.
 _RECORDINGS = ("gaitndd/park1.hea", "gaitpdb/GaPt03_01.txt*")
@@ -37,19 +34,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         nargs="?",
         help=f"a recording, or `{SYNTHETIC}` (default: one from GAITMON_DATA, else {SYNTHETIC})",
     )
-    add("--speed", type=positive, default=1.0, metavar="X", help="times real time; inf is allowed")
-    add("--duration", type=positive, default=math.inf, metavar="S", help="stop after S seconds")
-    add("--kind", choices=("fsr", "vgrf"), default="fsr", help="the synthetic walker's insole")
+    add_source_options(parser)
     add_monitoring_options(parser, "keep the walk in this file (default: it is not kept)")
-    add_input_options(parser)
     parser.set_defaults(web=_ANY_FREE_PORT)
 
 
 def run(args: argparse.Namespace) -> int:
-    name = _default_source() if args.file is None else args.file
-    insole, blocks = open_source(
-        name, input_options(args), kind=args.kind, duration_s=args.duration
-    )
+    name = args.file
+    if name is None:
+        name = _default_source() if args.activities is None else SYNTHETIC
+    insole, blocks = described_source(name, args)
     played = "the synthetic walker" if name == SYNTHETIC else name
     log.info("playing %s; Ctrl-C ends with the summary", played)
     with tempfile.TemporaryDirectory(prefix="gaitmon-demo-") as folder:

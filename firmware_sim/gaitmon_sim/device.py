@@ -7,13 +7,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gaitmon.samples import FEET, Block, Floats, Insole
+from gaitmon.samples import FEET, Block, Floats, Insole, Stamps
 from gaitmon.sources.ports.protocol import (
     MAX_PAYLOAD_BYTES,
     UINT32,
     Announcement,
     encode_announcement,
     encode_samples,
+    encode_timing,
 )
 from gaitmon_sim.faults import Fault
 from gaitmon_sim.sensor_faults import spoil_sensors
@@ -46,7 +47,7 @@ def transmit(
     origin = next((round(f.at_s * insole.rate_hz) for f in faults if f.kind == "wrap"), 0)
     boots_s = sorted(fault.at_s for fault in faults if fault.kind == "boot")
     announce_s, restarting = 0.0, False
-    for start, values in _frames(insole, spoil_sensors(insole, blocks, faults, rng)):
+    for start, values, stamps in _frames(insole, spoil_sensors(insole, blocks, faults, rng)):
         t, due_s = start / insole.rate_hz, (start + len(values)) / pace_hz
         acting = [fault for fault in faults if fault.acts_at(t)]
         if outages := {fault.kind for fault in acting}.intersection(_OUTAGES):
@@ -61,6 +62,8 @@ def transmit(
         if t >= announce_s:
             data += _damage(announcement, acting, rng)
             announce_s = t + ANNOUNCE_S
+        if stamps and not text:
+            data += encode_timing(stamps)
         pieces = _lines(insole, values) if text else [encode_samples(start - origin, values)]
         for rows_early, piece in zip(reversed(range(len(pieces))), pieces, strict=True):
             yield Packet(due_s - rows_early / pace_hz, data + _damage(piece, acting, rng))
@@ -69,23 +72,23 @@ def transmit(
 
 def _frames(
     insole: Insole, blocks: Iterable[Block]
-) -> Iterator[tuple[int, Floats | NDArray[np.int16]]]:
+) -> Iterator[tuple[int, Floats | NDArray[np.int16], tuple[Stamps, Stamps] | None]]:
     """Whole numbers go as int16, as an ADC's would. Anything else goes unchanged, as float32."""
     fitting = (MAX_PAYLOAD_BYTES - UINT32.size) // (4 * len(insole.feet))
     rows = min(math.ceil(FRAME_S * insole.rate_hz), fitting)
     for block in blocks:
-        counts = block.values.clip(-(1 << 15), (1 << 15) - 1).astype(np.int16)
+        counts = np.nan_to_num(block.values).clip(-(1 << 15), (1 << 15) - 1).astype(np.int16)
         values = counts if np.array_equal(counts, block.values) else block.values
         for at in range(0, len(values), rows):
-            yield block.start + at, values[at : at + rows]
+            yield block.start + at, values[at : at + rows], None if at else block.stamps
 
 
 def _lines(insole: Insole, values: Floats | NDArray[np.int16]) -> list[bytes]:
     """`left,right` lines of each foot's total. A lone foot is labelled."""
     feet = [foot for foot in FEET if foot in insole.feet]
     form = b"%.7g,%.7g\r\n" if len(feet) == 2 else feet[0].encode() + b":%.7g\r\n"
-    totals = values @ np.array([[f == foot for foot in feet] for f in insole.feet], np.float64)
-    return [form % tuple(row) for row in totals.tolist()]
+    totals = [values[:, np.isin(insole.feet, foot)].sum(axis=1, dtype=float) for foot in feet]
+    return [form % row for row in zip(*(total.tolist() for total in totals), strict=True)]
 
 
 def _damage(frame: bytes, faults: Sequence[Fault], rng: np.random.Generator) -> bytes:

@@ -15,6 +15,8 @@ from typing import Protocol
 from gaitmon.errors import GaitmonError
 
 _CHECK_S = 0.01
+# Two simulators, one a foot, begin as far apart as they take to notice their reader.
+_NOTICE_S = 0.002
 # pyserial empties its input just after it opens a port. Other readers never do, and get this long.
 _SETTLE_S = 0.5
 
@@ -70,7 +72,7 @@ class PtyOutlet:
         assert self._master is not None
         deadline_s = time.monotonic() + _SETTLE_S
         while time.monotonic() < deadline_s:
-            time.sleep(_CHECK_S)
+            time.sleep(_NOTICE_S)
             if not self._has_reader():
                 deadline_s = time.monotonic() + _SETTLE_S
                 continue

@@ -11,10 +11,17 @@ _BATCH_BYTES = 1 << 14
 _SHORTEST_SLEEP_S = 0.001
 
 
-def play(packets: Iterable[Packet], outlet: Outlet, speed: float = 1.0, wait: bool = False) -> None:
+def play(
+    packets: Iterable[Packet],
+    outlet: Outlet,
+    speed: float = 1.0,
+    wait: bool = False,
+    keeps_time: bool = False,
+) -> None:
     """Play to the end, then unplug. With `wait`, time stands still until a reader is there.
 
     Every packet is timed from the start and not from the one before, so delays do not add up.
+    One foot's board `keeps_time`: it makes up for a later wait, to stay in step with the other.
     """
     try:
         began_s = None
@@ -26,7 +33,7 @@ def play(packets: Iterable[Packet], outlet: Outlet, speed: float = 1.0, wait: bo
                 plugged = True
                 if wait:
                     outlet.wait_for_reader()
-                    began_s = None
+                    began_s = began_s if keeps_time else None
             if began_s is None:
                 began_s = time.monotonic() - due_s / speed
             early_s = began_s + due_s / speed - time.monotonic()

@@ -25,7 +25,8 @@ def spoil_sensors(
     low = span = None
     for block in blocks:
         if low is None or span is None:
-            low, span = block.values.min(axis=0), np.ptp(block.values, axis=0)
+            low = np.nan_to_num(np.fmin.reduce(block.values))
+            span = np.nan_to_num(np.fmax.reduce(block.values)) - low
         values = block.values.copy()
         indices = np.arange(block.start, block.stop)[:, None]
         t = indices / insole.rate_hz
@@ -49,4 +50,4 @@ def spoil_sensors(
                     hit = rng.random(t.shape) < _GLITCH_EVERY * fault.size / insole.rate_hz
                     hit &= indices % _GLITCH_EVERY == 0
                     values = np.where(acting & hit, low - span / 2, values)
-        yield Block(block.start, values)
+        yield Block(block.start, np.where(np.isnan(block.values), np.nan, values), block.stamps)

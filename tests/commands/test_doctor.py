@@ -10,7 +10,7 @@ from serial.tools.list_ports_common import ListPortInfo
 from gaitmon.classify.bundle import find_bundle
 from gaitmon.commands.main import main
 from gaitmon.samples import Block
-from gaitmon.sources.ports.checkup import Hearing, judge
+from gaitmon.sources.ports.checkup import Capture, judge
 from gaitmon_sim.walker import Walker
 from insole_parts import replaying
 
@@ -18,7 +18,8 @@ WALK = Walker().walk(10)
 
 
 @pytest.fixture
-def doctor(capsys, monkeypatch):
+def doctor(capsys, monkeypatch, tmp_path):
+    monkeypatch.setenv("DBUS_SYSTEM_BUS_ADDRESS", f"unix:path={tmp_path}/no-bus")
     monkeypatch.setattr(list_ports, "comports", list)
 
     def doctor(*arguments):
@@ -95,8 +96,8 @@ def test_a_nearly_full_disk_fails(doctor, monkeypatch):
 
 def findings(values=WALK.values, true_hz=300, start=0):
     arrivals = {stop / true_hz: stop for stop in range(12, len(values), 12)}
-    heard = Hearing(WALK.insole, [Block(start, values)], arrivals)
-    return {finding.subject: f"{finding.grade} {finding.text}" for finding in judge(heard)}
+    capture = Capture("/dev/insole", WALK.insole, [Block(start, values)], arrivals)
+    return {finding.subject: f"{finding.grade} {finding.text}" for finding in judge(capture)}
 
 
 def test_a_clock_1_pct_off_gets_the_rate_that_corrects_it():

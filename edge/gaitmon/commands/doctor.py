@@ -6,33 +6,44 @@ import os
 import shutil
 import tempfile
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from gaitmon.classify.bundle import find_bundle, list_bundles
 from gaitmon.classify.model import DEFAULT_MODELS, Model, load_model
 from gaitmon.classify.runtimes import available_runtimes, choose_runtime
 from gaitmon.commands.input_options import add_input_options, input_options
+from gaitmon.commands.source_options import Ports, add_port_options, named_ports, ports_name
 from gaitmon.commands.walk_options import add_model_options, add_store_option
 from gaitmon.errors import GaitmonError
 from gaitmon.monitor import Monitor
-from gaitmon.records import Contact
-from gaitmon.sources.ports.checkup import Finding, Hearing, judge, listen
-from gaitmon.sources.ports.opening import DIALOUT_HINT, stable_name
+from gaitmon.records import Contact, Record
+from gaitmon.sources.ports.checkup import Finding, judge, listen, listen_to_pair
+from gaitmon.sources.ports.opening import BLEAK_HINT, stable_name
+from gaitmon.sources.ports.serial_link import DIALOUT_HINT
 from gaitmon.store.history import History
-from gaitmon.views.display.panels import open_panel
+from gaitmon.views.display.panels import check_panel
 from gaitmon.views.options import add_display_options, display_wiring
 
 # Some days of walking, and some hours.
 _DISK_NOTE_MB, _DISK_FAIL_MB = 500, 20
+# Most boards advertise several times a second.
+_SCAN_S = 3.0
+_LISTED_DEVICES = 12
+_TIMING_GIVES = {
+    "means": "steps and means, but no variability or verdict",
+    "steps": "only a count of steps",
+}
 
 _log = logging.getLogger("gaitmon")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("--port", help="listen to the insole here; without it, ports are only listed")
+    add_port_options(parser, "listen to the insole here; without it, ports are only listed")
     add("--listen", type=_seconds, default=10.0, metavar="S", help="1 to 60 seconds (default: 10)")
     add_model_options(parser, "default: those for both kinds of insole")
     add_store_option(parser)
@@ -51,12 +62,19 @@ def run(args: argparse.Namespace) -> int:
     """Exits with 1 if a check fails. A note is advice."""
     # A mistyped flag is bad input, and not a failed check.
     input_options(args), display_wiring(args)
-    port = _insole if args.port else _ports
-    checks = {"models": _models, "display": _display, "disk": _disk, "port": port}
+    checks: dict[str, Callable[[], Iterator[Finding]]] = {
+        "models": partial(_models, args),
+        "display": partial(_display, args),
+        "disk": partial(_disk, args),
+    }
+    if ports := named_ports(args):
+        checks["port"] = partial(_insole, ports, args)
+    else:
+        checks |= {"port": _serial_ports, "ble": _bluetooth}
     failed = False
     for subject, check in checks.items():
         try:
-            for finding in check(args):
+            for finding in check():
                 failed |= _show(finding)
         except GaitmonError as error:
             failed |= _show(Finding("FAIL", subject, str(error)))
@@ -70,6 +88,10 @@ def _show(finding: Finding) -> bool:
 
 
 def _models(args: argparse.Namespace) -> Iterator[Finding]:
+    if not (args.runtime or available_runtimes()):
+        text = "none is installed, so there are steps and measures, but no verdict"
+        yield Finding("note", "runtime", f"{text}; a 64-bit system has one")
+        return
     try:
         runtime = choose_runtime(args.runtime)
     except GaitmonError as error:
@@ -83,19 +105,10 @@ def _models(args: argparse.Namespace) -> Iterator[Finding]:
 
 
 def _display(args: argparse.Namespace) -> Iterator[Finding]:
-    wiring = display_wiring(args)
-    if wiring is None:
+    if wiring := display_wiring(args):
+        yield Finding("ok", "display", check_panel(wiring))
+    else:
         yield Finding("note", "display", "not checked; name yours, as in --display ssd1306")
-        return
-    try:
-        if wiring.bus:
-            open_panel(wiring).cleanup()
-        else:
-            _try_writing(Path(wiring.name).parent)
-    except Exception as error:  # luma's errors and the buses' share no base class.
-        raise wiring.explain(error) from error
-    state = f"is set up on {wiring.bus}" if wiring.bus else "can be written"
-    yield Finding("ok", "display", f"{wiring.name} {state}")
 
 
 def _disk(args: argparse.Namespace) -> Iterator[Finding]:
@@ -125,7 +138,7 @@ def _try_writing(folder: Path) -> None:
         file.write(b"0")
 
 
-def _ports(args: argparse.Namespace) -> Iterator[Finding]:
+def _serial_ports() -> Iterator[Finding]:
     """Opening a port resets the board behind it, which may not be an insole, so none is opened."""
     from serial.tools.list_ports import comports
 
@@ -137,26 +150,65 @@ def _ports(args: argparse.Namespace) -> Iterator[Finding]:
         if os.name == "posix" and not os.access(port.device, os.R_OK | os.W_OK):
             yield Finding("FAIL", "port", f"no permission to open {name}; {DIALOUT_HINT}")
         else:
-            test = f"gaitmon doctor --port {stable_name(port.device)}"
+            test = f"gaitmon doctor --port {stable_name(port.device, has_twin=len(ports) > 1)}"
             yield Finding("ok", "port", f"{name}; test an insole there with `{test}`")
 
 
-def _insole(args: argparse.Namespace) -> Iterator[Finding]:
-    _log.info("listening to %s for %g s; walk on the insole now", args.port, args.listen)
-    heard = listen(args.port, input_options(args), args.listen)
-    yield Finding("ok", "port", f"{args.port} sends samples")
-    yield from judge(heard)
-    yield from _walking(heard)
-    if args.model and heard.insole:
-        load_model(args.model, heard.insole, args.runtime)  # Refuses one for the other kind.
+def _bluetooth() -> Iterator[Finding]:
+    """An insole on a cable needs none of this, so nothing here is a failure."""
+    try:
+        from gaitmon.sources.ports.bluetooth import devices_in_reach
+
+        devices = devices_in_reach(_SCAN_S)
+    except ImportError:
+        yield Finding("note", "ble", f"not checked; for a Bluetooth insole, {BLEAK_HINT}")
+        return
+    except GaitmonError as error:
+        yield Finding("note", "ble", str(error))
+        return
+    for device in devices[:_LISTED_DEVICES]:
+        uart = ", Nordic UART" if device.has_uart else ""
+        about = f"{device.name or 'no name'} ({device.address}, {device.rssi_dbm} dBm{uart})"
+        test = f"gaitmon doctor --port {device.url}"
+        yield Finding("ok", "ble", f"{about}; test an insole there with `{test}`")
+    if more := len(devices[_LISTED_DEVICES:]):
+        yield Finding("note", "ble", f"and {more} more, further away; hold the insole nearer")
+    elif not devices:
+        yield Finding("note", "ble", "no device in reach; a board that is connected does not show")
 
 
-def _walking(heard: Hearing) -> Iterator[Finding]:
-    assert heard.insole is not None
-    monitor = Monitor(heard.insole)
-    records = [record for block in heard.blocks for record in monitor.feed(block)]
+def _insole(ports: Ports, args: argparse.Namespace) -> Iterator[Finding]:
+    options = input_options(args)
+    _log.info("listening to %s for %g s; walk on the insole now", ports_name(ports), args.listen)
+    if isinstance(ports, str) or len(ports) == 1:
+        foot = None if isinstance(ports, str) else next(iter(ports))
+        capture = listen(ports_name(ports), replace(options, foot=foot), args.listen)
+        yield from judge(capture)
+    else:
+        capture, each = listen_to_pair(ports, options, args.listen)
+        # The port that cut the listening short goes first: the other may not have had time.
+        for part in sorted(each, key=lambda part: bool(part.blocks or not part.trouble)):
+            yield from judge(part, paired=True)
+    assert capture.insole is not None
+    monitor = Monitor(capture.insole)
+    records = [record for block in capture.blocks for record in monitor.feed(block)]
+    yield _timing(monitor)
+    yield from _walking(monitor, records)
+    if args.model:
+        load_model(args.model, capture.insole, args.runtime)  # Refuses one for the other kind.
+
+
+def _timing(monitor: Monitor) -> Finding:
+    timing = monitor.timing()
+    if timing.cause is None:
+        return Finding("ok", "timing", "good enough for variability and a verdict")
+    text = f"{timing.cause}, so it gives {_TIMING_GIVES[timing.grade]}; {timing.remedy}"
+    return Finding("FAIL" if timing.grade == "steps" else "note", "timing", text)
+
+
+def _walking(monitor: Monitor, records: list[Record]) -> Iterator[Finding]:
     strikes = Counter(r.foot for r in records if isinstance(r, Contact) and r.kind == "heel_strike")
-    feet = dict.fromkeys(heard.insole.feet)
+    feet = dict.fromkeys(monitor.insole.feet)
     text = " and ".join(f"{strikes[foot]} {foot}" for foot in feet) + " heel strikes"
     if faults := monitor.summary().faults:
         yield from (Finding("FAIL", "walking", fault) for fault in faults)

@@ -154,4 +154,4 @@ class FootFiles(Recording):
         both = np.hstack(loads).astype(np.float64)
         if both.shape[1] < _SETTLE_S * self.insole.rate_hz or not both.std(axis=1).all():
             return None
-        return -float(np.corrcoef(both)[0, 1])
+        return -float(np.asarray(np.corrcoef(both))[0, 1])

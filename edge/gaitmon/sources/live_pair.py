@@ -14,11 +14,12 @@ from gaitmon.sources.two_feet import Merger
 # A board's arrivals are watched for this long before its samples are placed.
 _SETTLE_S = 1.5
 # A foot that has been silent for this long no longer holds up the other.
-_PATIENCE_S = 1.5
+# A replay can afford to wait for longer, and a busy machine may need it.
+_PATIENCE_S, _REPLAY_PATIENCE_S = 1.5, 5.0
 # A board that resets when its port is opened, and then prints text, takes this long to be read.
 _START_S = 8.0
 # Beyond this factor from their rate, samples come from a replay at another speed.
-_REPLAY_FACTOR = 1.4
+REPLAY_FACTOR = 1.4
 # In a replay, a foot that is this far ahead of the other is not read for now.
 _LEAD_S = 20.0
 # After a longer gap, indices that are not the board's own count are a guess.
@@ -44,9 +45,9 @@ class _Board:
         if measured_hz is None:  # All at once, or in very few pieces.
             first = next(iter(self.arrivals.values()), 0)
             return self.track.stop / rate_hz > _LEAD_S or (
-                (self.track.stop - first) / rate_hz > _REPLAY_FACTOR * (self.clock.observed_s + 1)
+                (self.track.stop - first) / rate_hz > REPLAY_FACTOR * (self.clock.observed_s + 1)
             )
-        return not 1 / _REPLAY_FACTOR < measured_hz / rate_hz < _REPLAY_FACTOR
+        return not 1 / REPLAY_FACTOR < measured_hz / rate_hz < REPLAY_FACTOR
 
 
 class LivePair:
@@ -98,13 +99,15 @@ class LivePair:
         """Nothing more will come from this foot."""
         self._ended.add(foot)
 
-    def is_ahead(self, foot: Foot) -> bool:
+    def is_ahead(self, foot: Foot, now_s: float) -> bool:
         """Whether its port should be left unread, so that a fast replay cannot fill the memory."""
-        others = [board for f, board in self._boards.items() if f != foot and f not in self._ended]
-        if not (self._replayed and others and foot in self._boards):
+        if not (self._replayed and foot in self._boards):
             return False
-        lead_s = self._boards[foot].track.reach_s - others[0].track.reach_s
-        return lead_s > _LEAD_S and others[0].heard_s > self._boards[foot].heard_s
+        behind_s = self._boards[foot].track.reach_s - _LEAD_S
+        return any(
+            board.track.reach_s < behind_s and self._awaits(other, now_s)
+            for other, board in self._boards.items()
+        )
 
     def take(self, now_s: float) -> list[Insole | Block]:
         """What can be given by now."""
@@ -120,7 +123,8 @@ class LivePair:
         return events
 
     def _awaits(self, foot: Foot, now_s: float) -> bool:
-        return foot not in self._ended and now_s - self._boards[foot].heard_s < _PATIENCE_S
+        patience_s = _REPLAY_PATIENCE_S if self._replayed else _PATIENCE_S
+        return foot not in self._ended and now_s - self._boards[foot].heard_s < patience_s
 
     def _judge_pace(self, now_s: float) -> bool | None:
         """Whether this is a replay at another speed, or None while it is too early to begin."""

@@ -2,7 +2,9 @@
 
 import errno
 import os
+import select
 import socket
+import threading
 import time
 from contextlib import closing
 from types import SimpleNamespace
@@ -10,6 +12,9 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 import serial
+from serial.rfc2217 import PortManager
+from serial.tools import list_ports
+from serial.tools.list_ports_common import ListPortInfo
 
 from gaitmon.errors import GaitmonError
 from gaitmon.samples import Insole, LinkLost
@@ -18,7 +23,7 @@ from gaitmon.sources.ports import opening, port
 from gaitmon.sources.ports.port import PortReader
 from gaitmon.sources.ports.protocol import Announcement, encode_announcement, encode_samples
 from gaitmon_sim.outlets import PtyOutlet
-from insole_parts import blocks_of, poll_until
+from insole_parts import PATIENCE_S, blocks_of, poll_until, values_of
 
 HELLO = encode_announcement(Announcement(Insole("fsr", 300.0)))
 
@@ -85,22 +90,15 @@ def test_a_stall_is_reported_once_and_ends_with_the_next_sample(outlet, monkeypa
         assert blocks_of(poll_until(reader, blocks_of))[0].start == 900
 
 
-def test_bytes_that_mean_nothing_suggest_another_baud_rate(outlet, monkeypatch):
-    monkeypatch.setattr(port, "_FIRST_SAMPLE_S", 0.2)
-    with closing(PortReader(outlet.port, InputOptions(), once=True)) as reader:
-        events = send_until(outlet, b"\x80\xf8\x00x", reader, lambda e: "--baud" in str(e))
-    assert "now 115200" in troubles(events)[-1]
-
-
 def test_a_port_that_never_speaks_has_its_control_lines_released_for_a_while(monkeypatch):
-    link = serial.serial_for_url("loop://", timeout=0)
+    link = serial.serial_for_url("loop://", timeout=0, do_not_open=True)
     clock = SimpleNamespace(now_s=100.0, sleep=lambda _: None)
     clock.monotonic = lambda: clock.now_s
-    monkeypatch.setattr(port, "open_port_soon", lambda *_: link)
+    monkeypatch.setattr(serial, "serial_for_url", lambda *_, **__: link)
     monkeypatch.setattr(port, "time", clock)
     raised = []
     with closing(PortReader("loop://", InputOptions(), once=True)) as reader:
-        for clock.now_s in (105, 107, 110, 200):
+        for clock.now_s in (105, 107, 110, 110.5):
             reader.poll()
             raised.append(link.dtr or link.rts)
     assert raised == [True, False, True, True]
@@ -147,6 +145,8 @@ def test_a_file_or_a_mistyped_address_is_refused_rather_than_waited_for(tmp_path
     for name, cause in [
         (str(tmp_path / "walk.csv"), "not a serial port.*gaitmon analyze"),
         ("socket://127.0.0.1", "socket://HOST:PORT"),
+        ("rfc2217://127.0.0.1:99999", "rfc2217://HOST:PORT"),
+        ("hwgrep://(", "check --port"),
         ("pigeon://loft", "check --port"),
     ]:
         with pytest.raises(GaitmonError, match=cause):
@@ -164,7 +164,9 @@ def test_a_closed_tcp_port_is_waited_for():
 def test_readable_text_without_samples_is_not_blamed_on_the_speed(outlet, monkeypatch):
     monkeypatch.setattr(port, "_FIRST_SAMPLE_S", 0.0)
     with closing(PortReader(outlet.port, InputOptions(), once=True)) as reader:
-        events = send_until(outlet, b"512:498\r\n", reader, lambda e: "sends" in str(troubles(e)))
+        events = send_until(
+            outlet, b"sensor ready\r\n", reader, lambda e: "sends" in str(troubles(e))
+        )
     assert "one line such as 512,498" in troubles(events)[-1]
 
 
@@ -175,3 +177,87 @@ def test_what_can_never_be_a_port_is_not_waited_for(name, cause):
         pytest.raises(GaitmonError, match=cause),
     ):
         poll_until(reader, troubles)
+
+
+@pytest.fixture
+def server():
+    with socket.create_server(("127.0.0.1", 0)) as listening:
+        listening.settimeout(PATIENCE_S)
+        yield listening
+
+
+def accept(server, reader):
+    poll_until(reader, lambda _: select.select([server], [], [], 0)[0])
+    return server.accept()[0]
+
+
+@pytest.mark.parametrize("once", [False, True])
+def test_a_peer_that_lost_power_without_hanging_up_is_connected_to_again(server, monkeypatch, once):
+    monkeypatch.setattr(port, "_QUIET_S", 0.1)
+    monkeypatch.setattr(port, "_REOPEN_S", 0.1)
+    url = f"socket://127.0.0.1:{server.getsockname()[1]}"
+    with closing(PortReader(url, InputOptions(), once)) as reader, accept(server, reader) as dead:
+        dead.sendall(frame(0))
+        first = blocks_of(poll_until(reader, blocks_of))[0]
+        with accept(server, reader) as restarted:
+            restarted.sendall(frame(0))
+            assert blocks_of(poll_until(reader, blocks_of))[0].start >= first.stop + 300
+
+
+def test_a_silent_device_is_reopened_ever_less_often(outlet, monkeypatch):
+    clock = SimpleNamespace(now_s=0.0, sleep=lambda _: None)
+    clock.monotonic = lambda: clock.now_s
+    opened_s, open_port = [], port.open_port
+    monkeypatch.setattr(port, "time", clock)
+    monkeypatch.setattr(port, "open_port", lambda *a: opened_s.append(clock.now_s) or open_port(*a))
+    with closing(PortReader(outlet.port, InputOptions(), once=True)) as reader:
+        for clock.now_s in range(60):
+            reader.read()
+            for thread in threading.enumerate():
+                if thread.name == "port":
+                    thread.join()
+    assert opened_s == [12, 30, 58]
+
+
+def serve_rfc2217(server, data, negotiated):
+    """pyserial's own server side, which hangs up once it has sent the data."""
+    with server.accept()[0] as peer:
+        manager = PortManager(serial.serial_for_url("loop://"), SimpleNamespace(write=peer.sendall))
+        while not negotiated.is_set():
+            if select.select([peer], [], [], 0.01)[0]:
+                list(manager.filter(peer.recv(1024)))
+        peer.sendall(b"".join(manager.escape(data)))
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+def test_rfc2217_gives_all_that_has_arrived_with_each_read(server):
+    values = np.arange(-1500, 1500, dtype=np.int16).reshape(-1, 6, 2)
+    data = HELLO + b"".join(encode_samples(6 * i, rows) for i, rows in enumerate(values))
+    negotiated = threading.Event()
+    serving = threading.Thread(target=serve_rfc2217, args=(server, data, negotiated), daemon=True)
+    serving.start()
+    url = f"rfc2217://127.0.0.1:{server.getsockname()[1]}"
+    with closing(PortReader(url, InputOptions(), once=True)) as reader:
+        negotiated.set()
+        events = poll_until(reader, lambda _: reader.ended)
+    assert np.array_equal(values_of(events), values.reshape(-1, 2))
+
+
+def test_hwgrep_waits_for_a_port_that_matches(outlet, monkeypatch):
+    plugged = []
+    monkeypatch.setattr(list_ports, "comports", lambda *_: plugged)
+    with closing(PortReader("hwgrep://2341:0043", InputOptions())) as reader:
+        assert "no port matches" in troubles(poll_until(reader, troubles))[0]
+        uno = ListPortInfo(outlet.port, skip_link_detection=True)
+        uno.hwid = "USB VID:PID=2341:0043"
+        plugged.append(uno)
+        assert blocks_of(send_until(outlet, frame(0), reader, blocks_of))
+
+
+def test_one_of_two_like_adapters_is_known_by_its_usb_socket(outlet, tmp_path, monkeypatch):
+    for folder, constant in (("by-id", "_STABLE_NAMES"), ("by-path", "_SOCKET_NAMES")):
+        (tmp_path / folder).mkdir()
+        (tmp_path / folder / "usb").symlink_to(os.path.realpath(outlet.port))
+        monkeypatch.setattr(opening, constant, tmp_path / folder)
+    by_path = opening.stable_name(outlet.port, has_twin=True)
+    assert by_path == opening.stable_name(by_path) == str(tmp_path / "by-path" / "usb")

@@ -3,10 +3,11 @@
 import zlib
 from collections import deque
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
-from gaitmon.samples import Insole
+from gaitmon.samples import Insole, Stamps
 from gaitmon.sources.options import InputOptions
 from gaitmon.sources.ports.protocol import (
     ANNOUNCEMENT,
@@ -16,8 +17,10 @@ from gaitmon.sources.ports.protocol import (
     MAX_PAYLOAD_BYTES,
     SAMPLE_TYPES,
     SYNC,
+    TIMING,
     UINT32,
     decode_announcement,
+    decode_timing,
     header_check,
 )
 from gaitmon.sources.text.timeline import MAX_VALUE, Run
@@ -60,14 +63,24 @@ class FrameSplitter:
         return frames
 
 
+class _Group(NamedTuple):
+    """Frames that follow one another. They become one array, since numpy's cost is per call."""
+
+    lost: int | None
+    frame_type: int
+    parts: list[bytes]
+    stamps: tuple[Stamps, Stamps] | None
+
+
 class FrameDecoder:
     def __init__(self, options: InputOptions) -> None:
         self._options = options
         self._announced: bytes | None = None
         self._scale = np.float32(1)
-        self._channels = 0
+        self._is_left = np.zeros(0, bool)
         self._held: deque[Frame] = deque(maxlen=_HELD_FRAMES)
         self._next_count: int | None = None
+        self._stamps: tuple[Stamps, Stamps] | None = None
 
     def forget_device(self) -> None:
         """Another device may be plugged in next, so wait for it to describe itself."""
@@ -78,7 +91,7 @@ class FrameDecoder:
         events: list[Insole | Run] = []
         for frame in frames:
             frame_type, payload = frame
-            if frame_type in SAMPLE_TYPES:
+            if frame_type in SAMPLE_TYPES or frame_type == TIMING:
                 self._held.append(frame)
                 if self._announced is not None and len(self._held) == _HELD_FRAMES:
                     events += self._release()
@@ -93,42 +106,49 @@ class FrameDecoder:
         insole = announcement.insole
         self._announced = payload
         self._scale = np.float32(announcement.scale)
-        self._channels = len(insole.feet)
+        self._is_left = np.array(insole.feet) == "left"
         return self._options.applied_to(insole)
 
     def _release(self) -> list[Run]:
-        # Frames that follow one another become one array: numpy's cost is per call.
-        groups: list[tuple[int | None, int, list[bytes]]] = []
+        groups: list[_Group] = []
         for frame_type, payload in self._held:
-            row_bytes = self._channels * SAMPLE_TYPES[frame_type].itemsize
+            if frame_type == TIMING:
+                self._stamps = decode_timing(payload)
+                continue
+            row_bytes = len(self._is_left) * SAMPLE_TYPES[frame_type].itemsize
             rows, spare = divmod(len(payload) - UINT32.size, row_bytes)
             if rows < 1 or spare:
                 continue
             data = payload[UINT32.size :]
-            if frame_type != INT16_SAMPLES and not _usable(data):
+            if frame_type != INT16_SAMPLES and not self._usable(data):
                 continue
             (count,) = UINT32.unpack_from(payload)
             lost = None if self._next_count is None else (count - self._next_count) % COUNT_MODULUS
             self._next_count = count + rows
-            if groups and lost == 0 and groups[-1][1] == frame_type:
-                groups[-1][2].append(data)
+            if groups and lost == 0 and groups[-1].frame_type == frame_type and not self._stamps:
+                groups[-1].parts.append(data)
             else:
-                groups.append((lost, frame_type, [data]))
+                groups.append(_Group(lost, frame_type, [data], self._stamps))
+                self._stamps = None
         self._held.clear()
-        return [self._run(*group) for group in groups]
+        return [self._run(group) for group in groups]
 
-    def _run(self, lost: int | None, frame_type: int, parts: list[bytes]) -> Run:
-        values = np.frombuffer(b"".join(parts), SAMPLE_TYPES[frame_type]).astype(np.float32)
-        if frame_type == INT16_SAMPLES and self._scale != 1:
+    def _run(self, group: _Group) -> Run:
+        data = b"".join(group.parts)
+        values = np.frombuffer(data, SAMPLE_TYPES[group.frame_type]).astype(np.float32)
+        if group.frame_type == INT16_SAMPLES and self._scale != 1:
             values *= self._scale
-        return Run(lost, values.reshape(-1, self._channels))
+        return Run(group.lost, values.reshape(-1, len(self._is_left)), group.stamps)
 
-
-def _usable(data: bytes) -> bool:
-    """Whether float32 samples are all finite and within the limit."""
-    # The top byte holds most of the exponent: below 0x53 a value is under 2^39. Most frames pass
-    # on that alone, at a tenth of numpy's cost.
-    if max(data[3::4]) < 0x53:
-        return True
-    with np.errstate(invalid="ignore"):
-        return bool((np.abs(np.frombuffer(data, "<f4")) < MAX_VALUE).all())
+    def _usable(self, data: bytes) -> bool:
+        """Whether float32 samples are all within the limit, but for one whole foot that is NaN."""
+        # The top byte holds most of the exponent: below 0x53 a value is under 2^39. Most frames
+        # pass on that alone, at a tenth of numpy's cost.
+        if max(data[3::4]) < 0x53:
+            return True
+        values = np.frombuffer(data, "<f4").reshape(-1, len(self._is_left))
+        with np.errstate(invalid="ignore"):
+            within, absent = np.abs(values) < MAX_VALUE, np.isnan(values)
+        one_foot = (absent == self._is_left).all(axis=1) | (absent != self._is_left).all(axis=1)
+        missing = absent & one_foot[:, None]
+        return bool((within | missing).all() and within.any(axis=1).all())

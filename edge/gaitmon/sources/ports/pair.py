@@ -3,7 +3,7 @@
 import logging
 import random
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import ExitStack, closing
 from dataclasses import replace
 
@@ -23,10 +23,16 @@ class PairReader:
     """While one foot's link is down its channels are NaN. Only the loss of both is a `LinkLost`."""
 
     def __init__(
-        self, ports: Mapping[Foot, str], options: InputOptions, once: bool = False
+        self,
+        ports: Mapping[Foot, str],
+        options: InputOptions,
+        once: bool = False,
+        on_event: Callable[[Foot, Event], None] | None = None,
     ) -> None:
+        """`on_event` is shown what each port gives by itself."""
+        self._on_event = on_event
         with ExitStack() as opened:
-            self._readers = {
+            self.readers = {
                 foot: opened.enter_context(
                     closing(PortReader(port, replace(options, foot=foot), once))
                 )
@@ -41,26 +47,36 @@ class PairReader:
 
     @property
     def ended(self) -> bool:
-        return all(reader.ended for reader in self._readers.values())
+        return all(reader.ended for reader in self.readers.values())
 
     def poll(self, period_s: float = POLL_S) -> list[Event]:
         """Wait until about `period_s` after the last call, and return what has happened since."""
-        due = {foot: r for foot, r in self._readers.items() if not self._pair.is_ahead(foot)}
+        now_s = time.monotonic()
+        due = {foot: r for foot, r in self.readers.items() if not self._pair.is_ahead(foot, now_s)}
         period_s *= 1 + self._dither.uniform(-_DITHER, _DITHER)
         if any(reader.behind for reader in due.values()):
             period_s = BACKLOG_POLL_S
-        time.sleep(max(0.0, self._polled_s + period_s - time.monotonic()))
+        time.sleep(max(0.0, self._polled_s + period_s - now_s))
         self._polled_s = time.monotonic()
         for foot, reader in due.items():
-            self._read(foot, reader)
+            self._take(foot, reader.read())
         return [*self._pair.take(time.monotonic()), *self._loss_of_both()]
 
+    def finish(self) -> list[Event]:
+        """Close, and give all that was held."""
+        for foot, reader in self.readers.items():
+            self._take(foot, reader.finish())
+        return [*self._pair.take(time.monotonic())]
+
     def close(self) -> None:
-        for reader in self._readers.values():
+        for reader in self.readers.values():
             reader.close()
 
-    def _read(self, foot: Foot, reader: PortReader) -> None:
-        for event in reader.read():
+    def _take(self, foot: Foot, events: list[Event]) -> None:
+        reader = self.readers[foot]
+        for event in events:
+            if self._on_event:
+                self._on_event(foot, event)
             if isinstance(event, Block):
                 self._pair.add(foot, event, reader.read_s, reader.restarts)
                 if self._troubles.pop(foot, None):
@@ -69,13 +85,13 @@ class PairReader:
                 self._pair.announce(foot, event)
             else:
                 self._troubles[foot] = f"{foot} foot: {event.detail}"
-                if len(self._troubles) < len(self._readers):
+                if len(self._troubles) < len(self.readers) and not self._on_event:
                     _log.warning("%s", self._troubles[foot])
         if reader.ended:
             self._pair.end(foot)
 
     def _loss_of_both(self) -> list[LinkLost]:
-        live = [foot for foot, reader in self._readers.items() if not reader.ended]
+        live = [foot for foot, reader in self.readers.items() if not reader.ended]
         lost = all(foot in self._troubles for foot in live)
         before, self._reported = self._reported, None
         if live and lost:

@@ -1,23 +1,17 @@
-"""A serial port that is waited for, read in batches, and reopened whenever it goes away."""
+"""A port that is waited for, read in batches, and reopened when it goes away or falls silent."""
 
-import contextlib
-import os
+import logging
 import queue
-import re
 import threading
 import time
-
-import serial
+from dataclasses import dataclass
 
 from gaitmon.errors import GaitmonError
 from gaitmon.samples import Block, Insole, LinkLost
 from gaitmon.sources.options import InputOptions
-from gaitmon.sources.ports.opening import (
-    PortUnavailableError,
-    open_port,
-    open_port_soon,
-    stable_name,
-)
+from gaitmon.sources.ports.baud import DEFAULT_BAUD, BaudSearch, has_frames, is_text
+from gaitmon.sources.ports.link import Link, PortUnavailableError
+from gaitmon.sources.ports.opening import open_port, open_port_soon, other_readers, stable_name
 from gaitmon.sources.ports.stream import StreamDecoder
 
 Event = Insole | Block | LinkLost
@@ -27,14 +21,41 @@ POLL_S = 0.05
 # 115200 baud brings 576 bytes in that time. Far more means a backlog, or a fast replay.
 _BACKLOG_BYTES = 2048
 BACKLOG_POLL_S = 0.001
-_READ_BYTES = 1 << 16
-_TTY_BYTES = 4096  # The most that a tty hands over in one read.
-_HEARD_BYTES = 200
+_KEPT_BYTES = 1200  # Holds the start of a frame, however long they are.
 _RETRY_S = 0.25
 _QUIET_S = 1.5
 # An Arduino's bootloader takes up to 2 s, and a text stream's rate 3 s to measure.
 _FIRST_SAMPLE_S = 6.0
 _RELEASE_LINES_S = 3.0
+# A peer that loses power does not hang up. So a link that is this much overdue is opened afresh.
+_REOPEN_S = 5.0
+# Opening resets an Arduino, which may only be slow to start. So a device gets longer each time.
+_LONGEST_REOPEN_S = 60.0
+_EXPLAIN_EVERY_S = 1.0
+
+_log = logging.getLogger("gaitmon")
+
+
+@dataclass(frozen=True, slots=True)
+class NotYet(LinkLost):
+    """No samples so far, but the link is alive and they are expected."""
+
+
+@dataclass(slots=True)
+class _Connection:
+    """What is known of a link since it was opened."""
+
+    link: Link
+    overdue_s: float
+    """When the lack of samples becomes a trouble."""
+    search: BaudSearch | None
+    sampled: bool = False
+    alive_s: float = 0.0
+    """When bytes last came that may yet lead to samples."""
+    unread: bytes = b""
+    """The latest bytes since the last sample."""
+    lines_released: bool = False
+    explained_s: float = 0.0
 
 
 class PortReader:
@@ -45,21 +66,32 @@ class PortReader:
 
     def __init__(self, port: str, options: InputOptions, once: bool = False) -> None:
         self.ended = False
+        self.behind = False
+        """Whether more is probably waiting to be read."""
         self.read_s = 0.0
+        """A time by which all that has been read had arrived."""
+        self.baud = options.baud or DEFAULT_BAUD
         self._port = self._stable_name = port
-        self._baud = options.baud or 115200
+        self._has_twin = options.foot is not None
         self._once = once
         self._decoder = StreamDecoder(options)
-        self._link: serial.Serial | None = None
-        self._opened: queue.SimpleQueue[serial.Serial | GaitmonError] = queue.SimpleQueue()
+        self._connection: _Connection | None = None
+        self._opened: queue.SimpleQueue[Link | GaitmonError] = queue.SimpleQueue()
         self._opening = False
-        self._polled_s = self._retry_s = self._overdue_s = self._opened_s = 0.0
-        self._heard = b""  # The latest bytes since the last sample.
-        self.behind = False
-        self._lines_released = False
+        self._polled_s = self._retry_s = 0.0
+        self._reopen_s = _REOPEN_S
         self._reported: str | None = None
         if once:
-            self._adopt(open_port_soon(port, self._baud), time.monotonic())
+            self._adopt(open_port_soon(port, self.baud))
+
+    @property
+    def restarts(self) -> int | None:
+        return self._decoder.restarts
+
+    @property
+    def pending(self) -> bool:
+        """Whether samples are being held until their columns can be told apart."""
+        return self._decoder.pending is not None
 
     def poll(self, period_s: float = POLL_S) -> list[Event]:
         """Wait until `period_s` after the last call, and return what has happened since."""
@@ -69,155 +101,199 @@ class PortReader:
         self._polled_s = time.monotonic()
         return self.read()
 
-    @property
-    def restarts(self) -> int | None:
-        return self._decoder.restarts
-
     def read(self) -> list[Event]:
-        now_s = time.monotonic()
+        """What has happened since the last call. It does not wait."""
         self.behind = False
         if self.ended:
             return []
-        if self._link is None:
-            self._decoder.feed(b"", now_s)
-            return self._reconnect(now_s)
-        data, closed = _drain(self._link)
+        connection = self._connection
+        if connection is None:
+            return self._reconnect(time.monotonic())
+        data, closed = connection.link.read()
         self.read_s = now_s = time.monotonic()
         self.behind = len(data) >= _BACKLOG_BYTES
-        events = self._decode(data, closed, now_s)
-        self._heard = (self._heard + data)[-_HEARD_BYTES:]
+        events = self._decode(data, closed, now_s, final=self._once)
         if events and isinstance(events[-1], Block):
-            self._overdue_s, self._reported, self._heard = now_s + _QUIET_S, None, b""
-            self._opened_s = 0.0
-        if closed:
-            return events + self._hang_up()
-        if now_s > self._overdue_s:
-            events += self._report(self._why_quiet())
-            self._try_control_lines(self._link, now_s)
-        return events
+            self._note_samples(connection, now_s)
+        else:
+            connection.unread = (connection.unread + data)[-_KEPT_BYTES:]
+            if not closed:
+                events += self._seek_samples(connection, data, now_s)
+        return events + self._hang_up(connection) if closed else events
+
+    def finish(self) -> list[Event]:
+        """Close, and give the samples that were held until their columns could be told apart."""
+        self.close()
+        return [*self._decoder.close_link(time.monotonic())]
 
     def close(self) -> None:
         self.ended = True
-        if self._link is not None:
-            _close(self._link)
-            self._link = None
+        if self._connection is not None:
+            self._connection.link.close()
+            self._connection = None
 
-    def _decode(self, data: bytes, closed: bool, now_s: float) -> list[Event]:
+    def rival(self) -> str | None:
+        """The cause and remedy, if another program is seen to have this port open."""
+        device = self._connection and self._connection.link.device
+        if not (programs := device and other_readers(device)):
+            return None
+        return f"another program ({programs[0]}) has {self._port} open too; close it"
+
+    def _decode(self, data: bytes, closed: bool, now_s: float, final: bool) -> list[Event]:
         try:
             events: list[Event] = [*self._decoder.feed(data, now_s)]
-            return [*events, *self._decoder.close_link(now_s)] if closed else events
+            if closed:
+                events += self._decoder.close_link(now_s, final=final)
         except GaitmonError as error:
             if self._decoder.insole is None:
                 raise GaitmonError(f"{self._port}: {error}") from None
             # A walk is under way, and the device that it began with may yet come back.
-            return self._report(str(error))
+            return self._report(LinkLost(str(error)))
+        return events
 
-    def _hang_up(self) -> list[Event]:
-        link, self._link = self._link, None
-        # pyserial sleeps for 0.3 s when it closes a socket.
-        threading.Thread(target=_close, args=(link,), daemon=True).start()
-        self.ended = self._once
-        if not self._once:
-            self._reported = None
-            return self._report(f"{self._port} has closed; plug the insole in again")
-        if self._decoder.insole is None and self._heard:
-            raise GaitmonError(self._why_quiet())
-        return []
+    def _note_samples(self, connection: _Connection, now_s: float) -> None:
+        connection.overdue_s, connection.unread = now_s + _QUIET_S, b""
+        self._reported = None
+        if not connection.sampled:
+            connection.sampled, connection.search = True, None
+            self._reopen_s = _REOPEN_S
+            self._keep_baud(connection.link)
 
-    def _reconnect(self, now_s: float) -> list[Event]:
-        if not self._opening and now_s >= self._retry_s:
-            self._opening = True
-            threading.Thread(target=self._open, name="port", daemon=True).start()
-        try:
-            result = self._opened.get(timeout=POLL_S / 2) if self._opening else None
-        except queue.Empty:
+    def _keep_baud(self, link: Link) -> None:
+        if link.baud and link.baud != self.baud:
+            self.baud = link.baud
+            _log.info(
+                "%s sends at %d baud; --baud %d saves the search", self._port, *[self.baud] * 2
+            )
+
+    def _seek_samples(self, connection: _Connection, data: bytes, now_s: float) -> list[Event]:
+        """None have come with this read."""
+        search, pending = connection.search, self._decoder.pending
+        if search and (baud := search.feed(data, now_s)):
+            connection.link.set_baud(baud)
+            self._decoder.forget_lines()
+            connection.unread = b""
+            connection.overdue_s = now_s + (0 if search.failed else _FIRST_SAMPLE_S)
+        if data and (pending or not connection.sampled):
+            connection.alive_s = now_s
+        if pending and now_s < connection.alive_s + _QUIET_S:
+            self._keep_baud(connection.link)
+            return self._report(NotYet(pending))
+        if search and search.is_trying and not search.failed:
+            return self._report(NotYet(f"{self._port} sends garbage; trying other baud rates"))
+        if now_s <= connection.overdue_s:
             return []
-        if result is None:
-            return []
-        self._opening, self._retry_s = False, now_s + _RETRY_S
-        if isinstance(result, PortUnavailableError):
-            return self._report(str(result))
-        if isinstance(result, GaitmonError):
-            raise result
-        self._adopt(result, now_s)
-        return []
+        events: list[Event] = []
+        if now_s >= connection.explained_s + _EXPLAIN_EVERY_S:
+            connection.explained_s = now_s
+            events = self._report(LinkLost(self._why_quiet(connection)))
+        if now_s > max(connection.overdue_s, connection.alive_s) + self._reopen_s:
+            events = [*self._decode(b"", True, now_s, final=False), *events]
+            self._reopen(connection)
+        elif not (connection.sampled or connection.alive_s):
+            self._try_control_lines(connection, now_s)
+        return events
 
-    def _open(self) -> None:
-        try:
-            link = open_port(self._stable_name, self._baud)
-        except GaitmonError as error:
-            self._opened.put(error)
-            return
-        if self.ended:
-            _close(link)
-        else:
-            self._opened.put(link)
-
-    def _adopt(self, link: serial.Serial, now_s: float) -> None:
-        self._link = link
-        self._stable_name = stable_name(self._stable_name)
-        self._opened_s, self._overdue_s = now_s, now_s + _FIRST_SAMPLE_S
-        self._heard, self._lines_released = b"", False
-
-    def _try_control_lines(self, link: serial.Serial, now_s: float) -> None:
+    def _try_control_lines(self, connection: _Connection, now_s: float) -> None:
         """DTR and RTS hold some ESP32 boards in reset, while native USB boards need DTR to send.
 
         So a port that has said nothing since it was opened has them released for a while, once.
         """
-        if not self._opened_s or self._heard:
-            return
-        release = now_s < self._overdue_s + _RELEASE_LINES_S
-        if release != self._lines_released:
-            self._lines_released = release
-            with contextlib.suppress(OSError):  # A pty has no such lines.
-                link.rts = link.dtr = not release
+        release = now_s < connection.overdue_s + _RELEASE_LINES_S
+        if release != connection.lines_released:
+            connection.lines_released = release
+            connection.link.set_control_lines(not release)
 
-    def _why_quiet(self) -> str:
-        # Text that can be read came at the right speed.
-        if re.fullmatch(rb"[ -~\s]+", self._heard):
+    def _why_quiet(self, connection: _Connection) -> str:
+        port, unread, search = self._port, connection.unread, connection.search
+        rival = self.rival()
+        if rival and unread:
+            return rival
+        if search and search.failed:
             return (
-                f"{self._port} sends text that is no samples; "
+                f"{port} sends neither frames nor lines of numbers at any usual baud rate; "
+                "set --baud to the sketch's speed, or have it print lines such as 512,498"
+            )
+        if has_frames(unread):
+            return (
+                f"{port} sends frames that are damaged, or no announcement; "
+                "close any other program that reads it, and check the cable and the firmware"
+            )
+        if is_text(unread) and not self._decoder.pending:
+            return (
+                f"{port} sends text that is no samples; "
                 "have the sketch print one line such as 512,498 for each"
             )
-        if self._heard:
+        if unread and not (connection.sampled or self._decoder.pending):
             return (
-                f"{self._port} sends neither frames nor lines of numbers; "
-                f"set --baud (now {self._baud}) to the sketch's speed"
+                f"{port} sends neither frames nor lines of numbers; "
+                "have the sketch print lines such as 512,498"
             )
-        return f"no data from {self._port}; check the insole's power and cable"
+        if rival:
+            return f"no data from {port}: {rival}, or else check the insole's power and cable"
+        return f"no data from {port}; check the insole's power and cable"
 
-    def _report(self, detail: str) -> list[Event]:
-        if detail == self._reported:
+    def _hang_up(self, connection: _Connection) -> list[Event]:
+        self._connection, self.ended = None, self._once
+        if not self._once:
+            self._start_opening(after_closing=connection.link)
+            self._reported = None
+            return self._report(LinkLost(f"{self._port} has closed; plug the insole in again"))
+        connection.link.close()
+        if self._decoder.insole is None and connection.unread:
+            raise GaitmonError(self._why_quiet(connection))
+        return []
+
+    def _reopen(self, connection: _Connection) -> None:
+        self._connection = None
+        if connection.link.device:
+            self._reopen_s = min(2 * self._reopen_s, _LONGEST_REOPEN_S)
+        self._start_opening(after_closing=connection.link)
+
+    def _reconnect(self, now_s: float) -> list[Event]:
+        self._decoder.feed(b"", now_s)
+        if not self._opening and now_s >= self._retry_s:
+            self._start_opening()
+        if self._opened.empty():
             return []
-        self._reported = detail
-        return [LinkLost(detail)]
+        result = self._opened.get()
+        self._opening, self._retry_s = False, now_s + _RETRY_S
+        if isinstance(result, Link):
+            self._adopt(result)
+            return []
+        if not isinstance(result, PortUnavailableError):
+            raise result
+        if self._once:
+            return self.finish()
+        return self._report(LinkLost(str(result)))
 
+    def _start_opening(self, after_closing: Link | None = None) -> None:
+        """Both can take seconds, during which the loop must go on."""
 
-def _drain(link: serial.Serial) -> tuple[bytes, bool]:
-    """What has arrived, and whether the port has closed."""
-    data = b""
-    try:
-        while len(data) < _READ_BYTES:
-            more = _read(link)
-            data += more
-            if len(more) < _BACKLOG_BYTES:
-                break
-    except OSError:
-        return data, True
-    return data, False
+        def reopen() -> None:
+            if after_closing:
+                after_closing.close()
+                time.sleep(_RETRY_S)
+            if self.ended:
+                return
+            try:
+                link = open_port(self._stable_name, self.baud)
+            except GaitmonError as error:
+                self._opened.put(error)
+                return
+            link.close() if self.ended else self._opened.put(link)
 
+        self._opening = True
+        threading.Thread(target=reopen, name="port", daemon=True).start()
 
-def _read(link: serial.Serial) -> bytes:
-    # A third of the cost of pyserial's read, which is left to tell a quiet port from a closed one.
-    if type(link) is serial.Serial and os.name == "posix":
-        try:
-            if data := os.read(link.fileno(), _TTY_BYTES):
-                return data
-        except BlockingIOError:
-            return b""
-    return link.read(_READ_BYTES)
+    def _adopt(self, link: Link) -> None:
+        now_s = time.monotonic()
+        search = BaudSearch(link.baud, now_s) if link.baud else None
+        self._connection = _Connection(link, now_s + _FIRST_SAMPLE_S, search)
+        self._stable_name = stable_name(self._stable_name, has_twin=self._has_twin)
 
-
-def _close(link: serial.Serial) -> None:
-    with contextlib.suppress(OSError):
-        link.close()
+    def _report(self, trouble: LinkLost) -> list[Event]:
+        if trouble.detail == self._reported:
+            return []
+        self._reported = trouble.detail
+        return [trouble]

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gaitmon.errors import GaitmonError
-from gaitmon.samples import Floats, Foot, Insole, Kind, Polarity
+from gaitmon.samples import Floats, Foot, Insole, Kind, Polarity, Stamps
 from gaitmon.sources.halves import VGRF_SENSORS, VgrfHalf, vgrf_half
 from gaitmon.sources.text.timeline import MAX_VALUE
 
@@ -23,6 +23,7 @@ COUNT_MODULUS = 1 << 32
 ANNOUNCEMENT = ord("A")
 INT16_SAMPLES = ord("I")
 FLOAT32_SAMPLES = ord("F")
+TIMING = ord("T")
 SAMPLE_TYPES: dict[int, np.dtype[np.generic]] = {
     INT16_SAMPLES: np.dtype("<i2"),
     FLOAT32_SAMPLES: np.dtype("<f4"),
@@ -30,6 +31,7 @@ SAMPLE_TYPES: dict[int, np.dtype[np.generic]] = {
 
 # Version, kind, polarity, flags, rate in millihertz, scale, channels; then a letter a channel.
 _ANNOUNCEMENT = struct.Struct("<BBBBIfB")
+_TIMING = struct.Struct("<4d")  # Jitter and filled share, of the left foot and then the right.
 _KINDS: tuple[Kind, ...] = ("fsr", "vgrf")
 _POLARITIES: tuple[Polarity, ...] = ("auto", "normal", "inverted")
 _FEET: dict[int, Foot] = {ord("L"): "left", ord("R"): "right"}
@@ -59,6 +61,20 @@ def encode_samples(count: int, values: Floats | NDArray[np.int16]) -> bytes:
     frame_type = INT16_SAMPLES if values.dtype == np.int16 else FLOAT32_SAMPLES
     data = values.astype(SAMPLE_TYPES[frame_type], copy=False).tobytes()
     return encode_frame(frame_type, UINT32.pack(count % COUNT_MODULUS) + data)
+
+
+def encode_timing(stamps: tuple[Stamps, Stamps]) -> bytes:
+    return encode_frame(TIMING, _TIMING.pack(*stamps[0], *stamps[1]))
+
+
+def decode_timing(payload: bytes) -> tuple[Stamps, Stamps] | None:
+    """None if it makes no sense."""
+    if len(payload) < _TIMING.size:
+        return None
+    numbers = _TIMING.unpack_from(payload)
+    if not all(0 <= number <= 1 for number in numbers):
+        return None
+    return Stamps(*numbers[:2]), Stamps(*numbers[2:])
 
 
 def encode_announcement(announcement: Announcement) -> bytes:

@@ -37,6 +37,15 @@ class StreamDecoder:
         """How often the board's count of samples has begun afresh. None for lines of text."""
         return None if self._lines else self._restarts
 
+    @property
+    def pending(self) -> str | None:
+        """What is being waited for, while lines of samples are recognised but held."""
+        return self._lines.pending if self._lines else None
+
+    def forget_lines(self) -> None:
+        """What has come so far was garbage."""
+        self._lines = None
+
     def feed(self, data: bytes, now_s: float) -> list[Insole | Block]:
         """Take what has arrived by `now_s` on a monotonic clock, even if that is nothing."""
         if frames := self._splitter.feed(data):
@@ -50,12 +59,15 @@ class StreamDecoder:
             self._frames.forget_device()
         return self._number(events, now_s)
 
-    def close_link(self, now_s: float) -> list[Insole | Block]:
-        """The port has closed. Give up what is held; more may be fed once it is open again."""
+    def close_link(self, now_s: float, *, final: bool = True) -> list[Insole | Block]:
+        """The port has closed, and more may be fed once it is open again.
+
+        With `final`, lines that were held until their columns could be told apart are given up.
+        """
         events = self._frames.feed(self._splitter.feed(b"", final=True))
         self._frames.forget_device()
         if self._lines:
-            events += self._lines.close_link()
+            events += self._lines.close_link(final=final)
         return self._number(events, now_s)
 
     def _number(self, events: Sequence[Insole | Run], now_s: float) -> list[Insole | Block]:

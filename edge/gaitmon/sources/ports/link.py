@@ -1,0 +1,33 @@
+"""What the port reader needs of a serial port, a network connection or a radio."""
+
+from gaitmon.errors import GaitmonError
+
+# More than this in one read is left for the next, so that a fast replay cannot stall the loop.
+READ_BYTES = 1 << 16
+
+
+class PortUnavailableError(GaitmonError):
+    """The port cannot be opened now, but may be later."""
+
+
+class Link:
+    """An open connection to an insole."""
+
+    baud: int | None = None
+    """None where the link has no speed to set."""
+    device: str | None = None
+    """Its path, if it is a device of this machine."""
+
+    def read(self) -> tuple[bytes, bool]:
+        """What has arrived, and whether the link has closed. It never waits."""
+        raise NotImplementedError
+
+    def close(self) -> None:
+        """This may take seconds."""
+        raise NotImplementedError
+
+    def set_baud(self, baud: int) -> None:
+        """Does nothing where that speed cannot be set."""
+
+    def set_control_lines(self, raised: bool) -> None:
+        """DTR and RTS, where there are any."""
