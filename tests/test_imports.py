@@ -22,7 +22,8 @@ LAYERS = [
     {"commands", "__init__"},
 ]
 DESKTOP_ONLY = {"torch", "scipy", "pandas", "wfdb", "sklearn", "matplotlib", "joblib", "onnx"}
-ONLY_WHEN_ASKED_FOR = {"rich", "PIL", "luma", "paho", "edfio", "ai_edge_litert"}
+DESKTOP_ONLY |= {"edfio", "pyedflib"}
+ONLY_WHEN_ASKED_FOR = {"rich", "PIL", "luma", "paho", "ai_edge_litert"}
 ONLY_WHEN_ASKED_FOR |= {"bleak", "bottle", "cheroot", "gpiozero"}
 
 
