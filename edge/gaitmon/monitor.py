@@ -81,7 +81,7 @@ class Monitor:
 
     def _new_judge(self) -> Judge | None:
         model = self.model
-        return model and Judge(model.manifest, model.predict, self.insole.synthetic)
+        return Judge(model.manifest, model.predict, self.insole.synthetic) if model else None
 
     @property
     def _now_s(self) -> float:
@@ -144,9 +144,8 @@ class Monitor:
                 continue
             records.append(event)
             if isinstance(event, Contact):
-                if event.kind == "heel_strike":
-                    self._timing.add(event)
-                    records += self._bouts.add(event)
+                self._timing.add(event)
+                records += self._bouts.add(event)
             elif isinstance(event, Freeze):
                 self._freezes += 1
                 self._frozen_s += event.duration_s
@@ -178,7 +177,7 @@ class Monitor:
         return self._withhold_or_resume(status.t)
 
     def _use(self, t: float, judged: list[Judged]) -> list[Verdict]:
-        timing = self._timing.now
+        timing = self._timing_now()
         if timing is not GOOD:
             self._bouts.note_poor_timing()
         verdicts: list[Verdict] = []
@@ -226,7 +225,10 @@ class Monitor:
 
     def timing(self) -> Timing:
         """What the timing of the walk so far is good for, and if not for everything, why."""
-        return self._walk_timing.given(self._timing.now)
+        return self._walk_timing.given(self._timing_now())
+
+    def _timing_now(self) -> Timing:
+        return self._timing.now
 
     def _walk_measures(self) -> Measures:
         if self._measures is None:

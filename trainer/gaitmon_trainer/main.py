@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from gaitmon.commands.main import dispatch
 
-_COMMANDS = ("fetch", "evaluate", "fit", "export")
+_COMMANDS = ("fetch", "evaluate", "fit", "export", "freezes", "timing")
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -18,7 +18,7 @@ _GOOD_SHARE = 0.25
 # The median of this many strides is not moved by the few hurried ones that lead into a freeze.
 _RECENT_STRIDES = 21
 # For a wearer who has not walked yet: an older adult's easy pace.
-_DEFAULT_CADENCE_SPM = 100.0
+DEFAULT_CADENCE_SPM = 100.0
 
 
 class CueControl:
@@ -77,7 +77,7 @@ class CueControl:
         return [Cue(round(t, 4), False, sounding, by_hand)] if sounding else []
 
     def _cadence_spm(self) -> float:
-        return 120 / median(self._strides_s) if self._strides_s else _DEFAULT_CADENCE_SPM
+        return 120 / median(self._strides_s) if self._strides_s else DEFAULT_CADENCE_SPM
 
     def _own_tempo_spm(self) -> float:
         return round(self._cadence_spm() * (self._tempo_pct or 100) / 100, 1)

@@ -11,6 +11,8 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from gaitmon.gait.alignment import Alignment
+from gaitmon.gait.update_rate import UpdateRate
 from gaitmon.records import Contact
 from gaitmon.samples import FEET, Block, Insole, Stamps
 
@@ -22,9 +24,17 @@ SPAN_S = 4.0
 MIN_RATE_HZ = (35.0, 7.0)
 MAX_JITTER_S = (0.008, 0.06)
 MAX_LOST_SHARE = (0.2, 0.7)
+# Between the feet's clocks. A slow walker's own steps can be further from even, so both must hold.
+MAX_OFFSET_S, MAX_OFFSET_STRIDES = 0.08, 0.06
+# Clocks that lie several strides apart look right now and then, as the pace changes.
+_OFFSET_SPANS = 10
 # No stride is measured across a longer gap, so it costs strides and does not bend them.
 _LONGEST_LOSS_S = 0.25
 _LOSS_SPANS = 4
+_WALKING_CONTACTS = 3
+# Looking for held samples costs about as much as finding the contacts. So once this many looks in a
+# row have found none, only one span in so many is looked at.
+_LOOKS_TO_TRUST, _SPANS_A_LOOK = 4, 4
 # A link on the edge of a limit must not make the verdict flicker.
 _SPANS_TO_CLEAR = 3
 # A walk is judged by as many strides as a verdict is. It is poorly timed once this share of them
@@ -55,32 +65,63 @@ class TimingCheck:
     def __init__(self, insole: Insole) -> None:
         self._rate_hz = insole.rate_hz
         self.span_samples = round(SPAN_S * insole.rate_hz)
-        self._span = np.full((self.span_samples, len(insole.feet)), np.nan, np.float32)
+        self._span = np.full((len(insole.feet), self.span_samples), np.nan, np.float32)
         channels = [np.flatnonzero([f == foot for f in insole.feet]) for foot in FEET]
         self._channels = {column: found for column, found in enumerate(channels) if len(found)}
         self._stamps = (Stamps(), Stamps())
+        self._updates = {column: UpdateRate(insole.rate_hz) for column in self._channels}
+        self._alignment = Alignment()
+        self._apart_s = deque([0.0], maxlen=_OFFSET_SPANS)
+        self._contacts: int | None = None
+        """In this span. None before the first, which poor timing may be keeping from coming."""
+        self._clean_spans = 0
         self._lost: deque[list[float]] = deque(maxlen=_LOSS_SPANS)
         self._good_spans = 0
         self.now = self._judge()
 
     def feed(self, block: Block) -> None:
         first = block.start % self.span_samples
-        self._span[first : first + len(block.values)] = block.values
+        self._span[:, first : first + len(block.values)] = block.values.T
         self._stamps = block.stamps or self._stamps
 
-    def add(self, strike: Contact) -> None:
-        pass
+    def add(self, contact: Contact) -> None:
+        self._alignment.add(contact)
+        self._contacts = (self._contacts or 0) + 1
 
     def end_span(self) -> None:
         longest = _LONGEST_LOSS_S * self._rate_hz
-        missing = np.isnan(self._span[:, [channels[0] for channels in self._channels.values()]])
-        self._lost.append([_share_in_short_gaps(foot, longest) for foot in missing.T])
+        missing = [np.isnan(self._span[channels[0]]) for channels in self._channels.values()]
+        self._lost.append([_share_in_short_gaps(foot, longest) for foot in missing])
+        if self._contacts:
+            late_s, late_strides = map(abs, self._alignment.offset())
+            if late_s > MAX_OFFSET_S and late_strides > MAX_OFFSET_STRIDES:
+                self._apart_s.append(late_s)
+            else:
+                self._apart_s.append(0.0)
+        # Feet at rest show nothing, so what was found before stands.
+        if self._contacts is None or self._contacts >= _WALKING_CONTACTS:
+            self._look_for_slow_source(missing)
+        self._contacts = self._contacts and 0
         self._span.fill(np.nan)
         found = self._judge()
         self._good_spans = self._good_spans + 1 if found is GOOD else 0
         if found is not GOOD or self._good_spans >= _SPANS_TO_CLEAR:
             # The first words stay while the grade does, or their figure would change every span.
             self.now = found if found.grade != self.now.grade else self.now
+
+    def _look_for_slow_source(self, missing: list[NDArray[np.bool_]]) -> None:
+        self._clean_spans += self._contacts is not None
+        if self._clean_spans > _LOOKS_TO_TRUST and self._clean_spans % _SPANS_A_LOOK:
+            return
+        for (column, channels), lost in zip(self._channels.items(), missing, strict=True):
+            updates = self._updates[column]
+            # Closing up a gap shifts the beat of the bends, but leaves the stairs as they were.
+            if 2 * np.count_nonzero(lost) < len(lost):
+                updates.examine(
+                    self._span[channels][:, ~lost] if lost.any() else self._span[channels]
+                )
+            if updates.slow and updates.slow.rate_hz < 1.2 * MIN_RATE_HZ[0]:
+                self._clean_spans = 0
 
     def _judge(self) -> Timing:
         grades: tuple[tuple[Grade, int], ...] = (("steps", 1), ("means", 0))
@@ -93,6 +134,17 @@ class TimingCheck:
         """The first cause that is past this one of its limits, and its remedy."""
         if self._rate_hz < MIN_RATE_HZ[limit]:
             return f"only {self._rate_hz:.0f} samples a second", "sample at 50 Hz or more"
+        slow = {
+            FEET[column]: found
+            for column, updates in self._updates.items()
+            if (found := updates.slow) and found.rate_hz < MIN_RATE_HZ[limit]
+        }
+        for foot, (rate_hz, how) in slow.items():
+            whose = "the signal" if len(slow) == len(self._updates) else f"the {foot} foot"
+            return (
+                f"{whose} changes at only {rate_hz:.0f} Hz",
+                f"send 50 or more real samples a second, not {how} ones",
+            )
         for place, column in enumerate(self._channels):
             jitter_s, filled_share = self._stamps[column]
             lost_share = sum(span[place] for span in self._lost) / _LOSS_SPANS
@@ -107,6 +159,12 @@ class TimingCheck:
                     f"the samples' times are uneven by {1000 * jitter_s:.0f} ms",
                     "stamp each sample on the insole's own board, not where it arrives",
                 )
+        # Each foot's own times, and so the means, hold whatever lies between the two clocks.
+        if not limit and (apart_s := max(self._apart_s)):
+            return (
+                f"the feet's clocks seem {apart_s:.1f} s or more apart",
+                "read both feet with one board, or start both boards together",
+            )
         return None
 
 
