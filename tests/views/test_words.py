@@ -32,7 +32,9 @@ def test_a_patient_is_told_of_no_disease():
         assert not any(name in repr(screen_of(replace(update, patient=True))) for name in DISEASES)
 
 
-@pytest.mark.parametrize(("cv_pct", "word"), [(2, "Steady"), (4, "Fairly steady"), (9, "Varied")])
+@pytest.mark.parametrize(
+    ("cv_pct", "word"), [(2, "Steady"), (4, "Fairly steady"), (9, "Varied pace")]
+)
 def test_a_patient_is_told_how_steady_the_rhythm_is(cv_pct, word):
     update = changed(walking(), measures={"stride_cv_pct": cv_pct})
     assert screen_of(replace(update, patient=True)).title == word

@@ -21,6 +21,7 @@ _COMMANDS = (
     "edit",
     "export",
     "report",
+    "compare",
     "delete",
     "prune",
     "backup",

@@ -132,15 +132,19 @@ def _summary_lines(summary: Summary, reference: Reference | None, patient: bool)
                 else f"{row.term.unit:<10}{left:>7}{right:>7}"
             )
             lines.append(
-                f"{row.name:<26}{row.number(row.value):>8} {rest.replace('±', '+/-'):<24}"
+                f"{row.name:<26}{row.number(row.value):>8} {plain_signs(rest):<24}"
                 f"  {row.usual_words:<11}{outside}".rstrip()
             )
         if any(row.error for row in rows):
-            lines.append(ESTIMATE_NOTE.replace("±", "+/-"))
+            lines.append(ESTIMATE_NOTE)
         if reference:
             lines.append(f"Controls: {controls_words(reference)}.")
     said = [screen.detail, screen.track_record, *screen.reasons]
     said += [f"{mark}: {words.MARK_MEANINGS[mark]}" for mark in screen.marks]
     lines += ["", screen.title, *(f"  {line}" for line in said if line)]
-    # Logs and pipes are not always UTF-8.
-    return [line.replace(UNKNOWN, "-") for line in (*lines, words.DISCLAIMER)]
+    return [plain_signs(line) for line in (*lines, words.DISCLAIMER)]
+
+
+def plain_signs(text: str) -> str:
+    """Logs and pipes are not always UTF-8."""
+    return text.replace(UNKNOWN, "-").replace("±", "+/-")

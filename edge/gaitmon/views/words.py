@@ -145,9 +145,13 @@ def _why_no_verdict(summary: Summary) -> str:
 
 
 def summary_of(walk: StoredWalk) -> Summary:
-    """A walk that was never closed has no summary of its own, but most of what goes into one."""
-    parts = (walk.duration_s, walk.samples, walk.samples_lost, walk.stride_count, walk.measures)
-    return walk.summary or Summary(*parts, walk.verdicts, synthetic=walk.insole.synthetic)
+    """A walk that was never closed has no summary of its own, but most of what goes into one.
+
+    Its steady strides were not counted, so all its strides stand in for them.
+    """
+    strides = walk.stride_count
+    parts = (walk.duration_s, walk.samples, walk.samples_lost, strides, walk.measures)
+    return walk.summary or Summary(*parts, walk.verdicts, strides, synthetic=walk.insole.synthetic)
 
 
 def stored_screen(
@@ -213,7 +217,7 @@ def verdicts_screen(
 _STEADINESS: tuple[tuple[float, str, Tone], ...] = (
     (3.0, "Steady", "typical"),
     (5.0, "Fairly steady", "quiet"),
-    (float("inf"), "Varied", "quiet"),
+    (float("inf"), "Varied pace", "quiet"),
 )
 
 

@@ -60,10 +60,11 @@ def face_of(update: Update) -> Face:
         test=words.walk_test_words(walk.details if walk else update.details),
         turn=turn,
     )
-    guiding = snapshot.activity == "freezing" or update.beat_spm is not None
+    freezing = snapshot.activity == "freezing"
+    guiding = freezing or update.beat_spm is not None
     if not guiding and (timing := _timing_screen(screen, turn, update.patient)):
         return replace(face, screen=timing, feet=("", ""))
-    if snapshot.state not in words.FAULTS:
+    if snapshot.state not in words.FAULTS and not (update.patient and freezing):
         figures = _patient_figures(update) if update.patient else _figures(update, turn)
         large = update.patient and figures and not guiding
         face = replace(face, figures=figures, largest="figures" if large else "words")

@@ -1,0 +1,234 @@
+"""Two walks side by side: which measures differ by more than a repeated walk's would."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from gaitmon.gait.glossary import LOWER_IS_STEADIER, PACE, TERMS
+from gaitmon.records import Summary
+from gaitmon.samples import Insole
+from gaitmon.store.details import WalkDetails
+from gaitmon.store.history import StoredWalk
+from gaitmon.views import words
+from gaitmon.views.measure_table import ESTIMATE_NOTE, UNKNOWN, Row, measure_rows
+from gaitmon.views.repeatability import shipped_repeatability
+
+WITHIN_ONE_VISIT = (
+    "A change is marked when it is larger than 95% of the changes between two walks within one "
+    "visit. So about one measure in twenty is marked by chance, and more from day to day."
+)
+_COST_NOTE = (
+    "The dual-task cost is the change as a share of the usual walk's value. "
+    "Above 0, the walk was slower or less steady with the second task."
+)
+# A brief fault need not cost a whole walk.
+_MUCH_FAULT_SHARE = 0.1
+# Which way a measure moves as walking gets harder. Asymmetry is often near 0, so has no share.
+_HARDER = dict.fromkeys((*PACE, "cadence_spm", "swing_pct"), -1) | {
+    key: 1
+    for key in (*LOWER_IS_STEADIER, "stride_s", "stance_s", "stance_pct")
+    + ("double_support_s", "double_support_pct")
+    if key != "symmetry_index_pct"
+}
+
+
+class MeasuredWalk(NamedTuple):
+    """As much of a walk as a comparison needs, whether it is stored or a file."""
+
+    name: str
+    insole: Insole
+    summary: Summary
+    details: WalkDetails
+    id: int | None = None
+
+    @classmethod
+    def stored(cls, walk: StoredWalk) -> "MeasuredWalk":
+        return cls(walk.name, walk.insole, words.summary_of(walk), walk.details, walk.id)
+
+    @property
+    def condition(self) -> str:
+        return self.details.condition or "usual"
+
+    @property
+    def is_faulty(self) -> bool:
+        spent_s = self.summary.state_s
+        return spent_s.get("sensor_fault", 0) > _MUCH_FAULT_SHARE * spent_s.get("walking", 0)
+
+
+@dataclass(frozen=True, slots=True)
+class Change:
+    """Of one measure. Without a `threshold` it is not judged."""
+
+    first: float | None
+    second: float | None
+    threshold: float | None = None
+    cost_pct: float | None = None
+
+    @property
+    def change(self) -> float | None:
+        if self.first is None or self.second is None:
+            return None
+        return round(self.second - self.first, 4)
+
+    @property
+    def changed(self) -> bool | None:
+        if self.change is None or self.threshold is None:
+            return None
+        return abs(self.change) > self.threshold
+
+
+class ChangeRow(NamedTuple):
+    """A change in words."""
+
+    key: str
+    name: str
+    unit: str
+    first_words: str
+    second_words: str
+    change_words: str
+    threshold_words: str
+    cost_words: str
+    changed: bool | None
+    judgement: str
+
+
+@dataclass(frozen=True, slots=True)
+class Comparison:
+    first: MeasuredWalk
+    second: MeasuredWalk
+
+    @property
+    def is_dual_task(self) -> bool:
+        return {self.first.condition, self.second.condition} == {"usual", "dual-task"}
+
+    @property
+    def obstacle(self) -> str | None:
+        """Why nothing can be judged."""
+        walks = (self.first, self.second)
+        if len({(w.insole.kind, w.insole.feet, w.insole.synthetic) for w in walks}) > 1:
+            return "the walks were made on different insoles"
+        for walk in walks:
+            if walk.is_faulty:
+                return f"{walk.name} had a lasting sensor fault"
+            if walk.condition == "daily":
+                return f"{walk.name} is daily life, whose repeatability is not known"
+        return None
+
+    def change(self, key: str) -> Change:
+        first, second = (walk.summary.measures.get(key) for walk in (self.first, self.second))
+        unlike = self.obstacle or (key in PACE and self._has_unlike_speeds)
+        if first is None or second is None or unlike:
+            return Change(first, second)
+        strides = min(self.first.summary.steady_strides, self.second.summary.steady_strides)
+        known = shipped_repeatability(self.first.insole.kind).get(key)
+        threshold = known.threshold(first, second, strides) if known else None
+        usual, dual = (first, second) if self.first.condition == "usual" else (second, first)
+        has_cost = self.is_dual_task and key in _HARDER and usual
+        cost_pct = round(100 * _HARDER[key] * (dual - usual) / usual, 2) if has_cost else None
+        return Change(first, second, threshold, cost_pct)
+
+    @property
+    def _has_unlike_speeds(self) -> bool:
+        """One is estimated and one is measured, so the estimate's error does not cancel."""
+        both = (self.first.summary.measures, self.second.summary.measures)
+        return len({not m.get("speed_error_mps") for m in both if m.get("speed_mps")}) > 1
+
+    @property
+    def rows(self) -> list[ChangeRow]:
+        """For each measure that either walk has."""
+        first, second = (
+            {
+                row.key: row
+                for row in measure_rows(walk.summary.measures, None)
+                if row.value is not None
+            }
+            for walk in (self.first, self.second)
+        )
+        return [
+            _row(self.change(key), first.get(key), second.get(key))
+            for key in TERMS
+            if key in first or key in second
+        ]
+
+    @property
+    def notes(self) -> list[str]:
+        return list(self._notes())
+
+    def _notes(self) -> Iterator[str]:
+        first, second, rows = self.first, self.second, self.rows
+        if first.details.wearer != second.details.wearer:
+            yield "The walks are not stored under the same wearer."
+        if first.condition != second.condition and not self.is_dual_task:
+            yield "The conditions differ, so a change may come from that alone."
+        if {first.details.medication, second.details.medication} == {"on", "off"}:
+            yield "One walk was on medication, and the other off."
+        for walk in (first, second):
+            if walk.summary.poor_timing:
+                yield f"{words.POOR_TIMING} in {walk.name}: {walk.summary.poor_timing}."
+        if any("±" in row.first_words + row.second_words for row in rows):
+            yield ESTIMATE_NOTE
+        if self.obstacle:
+            yield f"No change is judged: {self.obstacle}."
+            return
+        if self._has_unlike_speeds:
+            yield "An estimated speed is not judged against a measured one."
+        if all(row.changed is None for row in rows):
+            yield "No change is judged: there are too few steady strides."
+            return
+        if self.is_dual_task:
+            yield _COST_NOTE
+        yield WITHIN_ONE_VISIT
+
+    def as_dict(self) -> dict[str, Any]:
+        """The `comparison` record."""
+        keys = self.first.summary.measures | self.second.summary.measures
+        fields = ("first", "second", "change", "threshold", "changed", "cost_pct")
+        changes = {key: self.change(key) for key in keys if key != "speed_error_mps"}
+        return {
+            "type": "comparison",
+            "first_id": self.first.id,
+            "second_id": self.second.id,
+            "dual_task": self.is_dual_task,
+            "measures": {
+                key: {field: getattr(change, field) for field in fields}
+                for key, change in changes.items()
+            },
+            "notes": self.notes,
+        }
+
+
+def compare_walks(first: StoredWalk, second: StoredWalk) -> Comparison:
+    return Comparison(MeasuredWalk.stored(first), MeasuredWalk.stored(second))
+
+
+def _row(change: Change, first: Row | None, second: Row | None) -> ChangeRow:
+    row = second or first
+    assert row is not None
+    decimals, by, threshold = row.term.decimals, change.change, change.threshold
+    # A change must not look as large as its threshold and be judged otherwise than it looks.
+    while (
+        by and threshold and decimals < 4 and round(abs(by), decimals) == round(threshold, decimals)
+    ):
+        decimals += 1
+    judgements = {True: "higher" if by and by > 0 else "lower", False: "", None: "not judged"}
+    return ChangeRow(
+        row.key,
+        words.sentence(row.term.name),
+        row.term.unit,
+        value_words(first),
+        value_words(second),
+        UNKNOWN if by is None else _signed(by, decimals),
+        "" if threshold is None else f"{threshold:.{decimals}f}",
+        "" if change.cost_pct is None else f"{_signed(change.cost_pct, 0)}%",
+        change.changed,
+        judgements[change.changed],
+    )
+
+
+def value_words(row: Row | None) -> str:
+    """For a table with several walks, of which only some may have an estimate."""
+    return f"{row.number(row.value)} {row.error}".strip() if row else UNKNOWN
+
+
+def _signed(number: float, decimals: int) -> str:
+    return f"{number:+.{decimals}f}" if round(number, decimals) else f"{0:.{decimals}f}"
