@@ -1,10 +1,13 @@
-"""Write a walk's report, as one HTML file that prints well."""
+"""Write the report of a walk, a visit or a week, as one HTML file that prints well."""
 
 import argparse
+from contextlib import suppress
+from datetime import date
 from pathlib import Path
 
 from gaitmon.classify.model import load_model
 from gaitmon.commands.input_options import add_input_options, input_options
+from gaitmon.commands.source_options import add_foot_file_options, foot_files
 from gaitmon.commands.walk_options import (
     add_model_options,
     add_store_option,
@@ -16,18 +19,33 @@ from gaitmon.sources.files.recording import open_recording
 from gaitmon.store.history import History
 from gaitmon.store.private_file import STANDARD_OUTPUT, private_file
 from gaitmon.store.wearer import clean_wearer
-from gaitmon.views.report.document import render_report
-from gaitmon.views.report.study import Study, study_file, study_stored_walk
+from gaitmon.views.report.document import render_report, render_visit, render_week
+from gaitmon.views.report.study import study_file, study_stored_walk
+from gaitmon.views.report.week import last_day_of
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("walk", metavar="ID_OR_FILE", help="a stored walk's id, or a recording")
+    add("walk", nargs="?", metavar="ID_OR_FILE", help="a stored walk's id, or a recording")
+    add_foot_file_options(parser)
     add_store_option(parser)
     add("--out", required=True, metavar="FILE.html", type=Path, help="or - for standard output")
-    add("--wearer", metavar="NAME", type=clean_wearer, help="whose recording it is, for the trend")
+    add("--wearer", metavar="NAME", type=clean_wearer, help="whose recording or week it is")
+    extent = parser.add_mutually_exclusive_group().add_argument
+    extent("--visit", action="store_true", help="report all the walks of this walk's visit")
+    extent("--week", action="store_true", help="report the week of this walk, or of --wearer")
+    add("--until", metavar="DATE", type=_date, help="the week's last day, as 2026-03-31")
+    add("--patient", action="store_true", help="name no disease, and leave out the controls")
     add_model_options(parser, "default: a stored walk keeps the verdict it had")
     add_input_options(parser)
+
+
+def _date(text: str) -> date:
+    with suppress(ValueError):
+        # The system's calendar does not reach much further.
+        if 1970 <= (day := date.fromisoformat(text)).year < 3000:
+            return day
+    raise argparse.ArgumentTypeError(f"{text!r} is not a date such as 2026-03-31")
 
 
 def run(args: argparse.Namespace) -> int:
@@ -37,23 +55,63 @@ def run(args: argparse.Namespace) -> int:
         raise GaitmonError(
             f"{args.out} is no name for HTML; end it in .html, and print that for a PDF"
         )
-    history, name = History(args.store), args.walk
-    is_id = names_a_stored_walk(name)
-    with private_file(args.out, made_from=history.path if is_id else Path(name)) as path:
-        study = _stored(args, history) if is_id else _file(args, history)
-        path.write_text(render_report(study), encoding="utf-8")
+    history, feet = History(args.store), [name for name in (args.left, args.right) if name]
+    is_file = bool(feet) or (args.walk is not None and not names_a_stored_walk(args.walk))
+    if is_file and (args.visit or args.week or args.until):
+        raise GaitmonError(
+            "a visit or a week is made of stored walks; store the file with `gaitmon analyze "
+            "--store`, and give its id"
+        )
+    sources = [Path(name) for name in feet or [args.walk]] if is_file else [history.path]
+    # The source that --out would replace, if there is one, is the one to guard.
+    source = next((path for path in sources if _is_same_file(path, args.out)), sources[0])
+    with private_file(args.out, made_from=source) as path:
+        path.write_text((_file if is_file else _stored)(args, history), encoding="utf-8")
     return 0
 
 
-def _stored(args: argparse.Namespace, history: History) -> Study:
-    walk = stored_walk(args.walk, args)
+def _is_same_file(one: Path, other: Path) -> bool:
+    return one.exists() and other.exists() and one.samefile(other)
+
+
+def _stored(args: argparse.Namespace, history: History) -> str:
+    walk = None if args.walk is None else stored_walk(args.walk, args)
+    is_week = args.week or (walk is not None and walk.condition == "daily")
+    if args.until and not is_week:
+        raise GaitmonError("--until ends a week; add --week, or leave it out")
+    if args.model and (is_week or args.visit):
+        raise GaitmonError("a visit or a week is reported as it was stored; leave out --model")
+    if walk is None:
+        return render_week(history, _wearer_of_week(args, history), args.until)
+    if is_week:
+        return render_week(history, walk.wearer, args.until or last_day_of(walk))
+    if args.visit:
+        return render_visit(history.visit(walk), history, patient=args.patient)
     model = load_model(args.model, walk.insole, args.runtime) if args.model else None
-    return study_stored_walk(walk, history, model)
+    return render_report(study_stored_walk(walk, history, model), patient=args.patient)
 
 
-def _file(args: argparse.Namespace, history: History) -> Study:
+def _wearer_of_week(args: argparse.Namespace, history: History) -> str | None:
+    """At home there is one wearer, who need not be named."""
+    if not args.week:
+        raise GaitmonError(
+            "nothing to report; give a walk's id, a recording, --left and --right, or --week"
+        )
+    history.require_file()
+    known = history.wearers()
+    if args.wearer is None and len(known) > 1:
+        raise GaitmonError(f"{history.path} has several wearers; name one with --wearer")
+    if args.wearer is not None and args.wearer not in known:
+        raise GaitmonError(
+            f"{history.path} has no walk of {args.wearer}; `gaitmon walks` lists them"
+        )
+    return args.wearer or next(iter(known), None)
+
+
+def _file(args: argparse.Namespace, history: History) -> str:
     if args.store:
         history.require_file()
-    recording = open_recording(args.walk, input_options(args))
+    recording = foot_files(args, other_source=args.walk is not None)
+    recording = recording or open_recording(args.walk, input_options(args))
     model = load_model(args.model, recording.insole, args.runtime)
-    return study_file(recording, model, args.wearer, history)
+    return render_report(study_file(recording, model, args.wearer, history), patient=args.patient)

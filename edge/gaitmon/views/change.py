@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from gaitmon.gait.glossary import LOWER_IS_STEADIER, PACE, TERMS
+from gaitmon.gait.glossary import PACE, TERMS
 from gaitmon.records import Summary
 from gaitmon.samples import Insole
 from gaitmon.store.details import WalkDetails
@@ -14,7 +14,7 @@ from gaitmon.views.measure_table import ESTIMATE_NOTE, UNKNOWN, Row, measure_row
 from gaitmon.views.repeatability import shipped_repeatability
 
 WITHIN_ONE_VISIT = (
-    "A change is marked when it is larger than 95% of the changes between two walks within one "
+    "A threshold is the change that 95% of repeated walks stay within, in one "
     "visit. So about one measure in twenty is marked by chance, and more from day to day."
 )
 _COST_NOTE = (
@@ -24,12 +24,12 @@ _COST_NOTE = (
 # A brief fault need not cost a whole walk.
 _MUCH_FAULT_SHARE = 0.1
 # Which way a measure moves as walking gets harder. Asymmetry is often near 0, so has no share.
-_HARDER = dict.fromkeys((*PACE, "cadence_spm", "swing_pct"), -1) | {
-    key: 1
-    for key in (*LOWER_IS_STEADIER, "stride_s", "stance_s", "stance_pct")
-    + ("double_support_s", "double_support_pct")
-    if key != "symmetry_index_pct"
-}
+_LOWER_WHEN_HARDER = (*PACE, "cadence_spm", "swing_pct")
+_HIGHER_WHEN_HARDER = (
+    *("stride_s", "stance_s", "stance_pct", "double_support_s", "double_support_pct"),
+    *("stride_cv_pct", "swing_cv_pct", "phase_coordination_pct"),
+)
+_HARDER = dict.fromkeys(_LOWER_WHEN_HARDER, -1) | dict.fromkeys(_HIGHER_WHEN_HARDER, 1)
 
 
 class MeasuredWalk(NamedTuple):
@@ -133,29 +133,23 @@ class Comparison:
         both = (self.first.summary.measures, self.second.summary.measures)
         return len({not m.get("speed_error_mps") for m in both if m.get("speed_mps")}) > 1
 
+    def row(self, key: str) -> ChangeRow:
+        walks = (self.first, self.second)
+        first, second = (measure_rows(walk.summary.measures, None, (key,)) for walk in walks)
+        return _row(key, self.change(key), *(rows[0] if rows else None for rows in (first, second)))
+
     @property
     def rows(self) -> list[ChangeRow]:
         """For each measure that either walk has."""
-        first, second = (
-            {
-                row.key: row
-                for row in measure_rows(walk.summary.measures, None)
-                if row.value is not None
-            }
-            for walk in (self.first, self.second)
-        )
-        return [
-            _row(self.change(key), first.get(key), second.get(key))
-            for key in TERMS
-            if key in first or key in second
-        ]
+        both = (self.first.summary.measures, self.second.summary.measures)
+        return [self.row(key) for key in TERMS if any(m.get(key) is not None for m in both)]
 
     @property
     def notes(self) -> list[str]:
-        return list(self._notes())
+        return [*self._differences(), *self.cautions, *self.method_notes]
 
-    def _notes(self) -> Iterator[str]:
-        first, second, rows = self.first, self.second, self.rows
+    def _differences(self) -> Iterator[str]:
+        first, second = self.first, self.second
         if first.details.wearer != second.details.wearer:
             yield "The walks are not stored under the same wearer."
         if first.condition != second.condition and not self.is_dual_task:
@@ -165,19 +159,25 @@ class Comparison:
         for walk in (first, second):
             if walk.summary.poor_timing:
                 yield f"{words.POOR_TIMING} in {walk.name}: {walk.summary.poor_timing}."
-        if any("±" in row.first_words + row.second_words for row in rows):
-            yield ESTIMATE_NOTE
-        if self.obstacle:
-            yield f"No change is judged: {self.obstacle}."
-            return
-        if self._has_unlike_speeds:
-            yield "An estimated speed is not judged against a measured one."
-        if all(row.changed is None for row in rows):
-            yield "No change is judged: there are too few steady strides."
-            return
-        if self.is_dual_task:
-            yield _COST_NOTE
-        yield WITHIN_ONE_VISIT
+
+    @property
+    def cautions(self) -> list[str]:
+        """What is not judged, and why."""
+        if all(row.changed is None for row in self.rows):
+            return [f"No change is judged: {self.obstacle or 'there are too few steady strides'}."]
+        return [
+            "An estimated speed is not judged against a measured one."
+        ] * self._has_unlike_speeds
+
+    @property
+    def method_notes(self) -> list[str]:
+        rows = self.rows
+        applies = {
+            ESTIMATE_NOTE: any("±" in row.first_words + row.second_words for row in rows),
+            _COST_NOTE: any(row.cost_words for row in rows),
+            WITHIN_ONE_VISIT: any(row.changed is not None for row in rows),
+        }
+        return [note for note, holds in applies.items() if holds]
 
     def as_dict(self) -> dict[str, Any]:
         """The `comparison` record."""
@@ -201,10 +201,9 @@ def compare_walks(first: StoredWalk, second: StoredWalk) -> Comparison:
     return Comparison(MeasuredWalk.stored(first), MeasuredWalk.stored(second))
 
 
-def _row(change: Change, first: Row | None, second: Row | None) -> ChangeRow:
-    row = second or first
-    assert row is not None
-    decimals, by, threshold = row.term.decimals, change.change, change.threshold
+def _row(key: str, change: Change, first: Row | None, second: Row | None) -> ChangeRow:
+    term = TERMS[key]
+    decimals, by, threshold = term.decimals, change.change, change.threshold
     # A change must not look as large as its threshold and be judged otherwise than it looks.
     while (
         by and threshold and decimals < 4 and round(abs(by), decimals) == round(threshold, decimals)
@@ -212,9 +211,9 @@ def _row(change: Change, first: Row | None, second: Row | None) -> ChangeRow:
         decimals += 1
     judgements = {True: "higher" if by and by > 0 else "lower", False: "", None: "not judged"}
     return ChangeRow(
-        row.key,
-        words.sentence(row.term.name),
-        row.term.unit,
+        key,
+        words.sentence(term.name),
+        term.unit,
         value_words(first),
         value_words(second),
         UNKNOWN if by is None else _signed(by, decimals),

@@ -20,8 +20,6 @@ class Repeatability:
     """Lengths of walk in steady strides, rising."""
     sdc: list[float]
     """For each length, the change that 95% of repeats stay within."""
-    icc: float
-    """Of whole walks."""
     usual_level: float | None = None
     """For a measure of unevenness, the repeats' mean. Above it, its noise grows in proportion."""
 

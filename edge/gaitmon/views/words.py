@@ -46,6 +46,7 @@ CONDITION_WORDS = {
     "daily": "Daily life",
 }
 ONE_FOOT = "Verdicts need both feet"
+FREEZE_NOTE = "Freezes are only possible ones: the detector has not been tested on a real freeze."
 POOR_TIMING = "Poor timing"
 _PHASES: dict[bool | None, Phase] = {True: "stance", False: "swing", None: "no signal"}
 _ABSTENTIONS = {
@@ -164,14 +165,14 @@ def is_shown(verdict: Verdict) -> bool:
     """A stage is named only where that has been right for most new people."""
     if not all(map(is_stage, verdict.probabilities)):
         return True
-    named = verdict.label is not None or bool(_span(verdict))
+    named = verdict.label is not None or bool(verdict.span)
     return named and (verdict.right_for_new_people or 0) >= LEAST_RIGHT_FOR_STAGE
 
 
 def verdict_screen(verdict: Verdict) -> Screen:
     if verdict.outcome in ("resembles", "unsure") and not is_shown(verdict):
         return Screen("open", "No stage", "It would too often be wrong")
-    if verdict.outcome in _ABSTENTIONS and not _span(verdict):
+    if verdict.outcome in _ABSTENTIONS and not verdict.span:
         headline, detail = _ABSTENTIONS[verdict.outcome]
         # The reason's later sentences are the findings and the marks.
         cause = verdict.reason.partition(". ")[0].rstrip(".")
@@ -186,8 +187,8 @@ def verdict_screen(verdict: Verdict) -> Screen:
         right_for_new_people=verdict.right_for_new_people,
         findings=verdict.findings,
     )
-    if _span(verdict):
-        return replace(screen, lead="Resembles", headline=span_words(_span(verdict)))
+    if verdict.span:
+        return replace(screen, lead="Resembles", headline=span_words(verdict.span))
     if verdict.label is None:
         return replace(screen, further=("No one disease is a clear match",))
     tone: Tone = "typical" if verdict.label == "control" else "atypical"
@@ -322,7 +323,3 @@ def _lower_first(text: str) -> str:
 def printable(text: str) -> str:
     """Names and labels come from users, and a terminal would obey control characters in them."""
     return "".join(c if c.isprintable() else "?" for c in text)
-
-
-def _span(verdict: Verdict) -> tuple[str, ...]:
-    return getattr(verdict, "span", ())

@@ -13,6 +13,7 @@ from gaitmon.errors import GaitmonError
 from gaitmon.records import Summary
 from gaitmon.views.display import sink as display
 from gaitmon.views.display.face import face_of
+from gaitmon.views.display.panels import check_panel
 from gaitmon.views.options import add_display_options, display_wiring
 from gaitmon_sim.walker import Walker
 from live_parts import Collector, blocks_of, idle_until, run_loop
@@ -30,6 +31,7 @@ class Bus:
     def __init__(self):
         self.sent, self.levels, self.opened, self.addresses = [], {}, [], set()
         self.data_pin, self.plugged_in = 24, True
+        self.mode, self.resets = 0, []
 
     def open(self, *numbers):
         self.opened.append(numbers)
@@ -49,6 +51,8 @@ class Bus:
 
     def output(self, pin, level):
         self.levels[pin] = level
+        if (pin, level) == (25, self.LOW):
+            self.resets.append((self.mode, len(self.sent)))
 
     def close(self, *_):
         pass
@@ -132,8 +136,8 @@ def test_the_flags_choose_the_chip_select_and_the_pins(bus):
     bus.data_pin = 5
     sink = display.DisplaySink(wiring("st7789 --display-bus spi1.2 --display-pins 5,6,13"))
     sink.write(walking())
-    assert bus.opened == [(1, 2)]
-    assert bus.levels == {5: bus.HIGH, 6: bus.HIGH, 13: bus.HIGH}
+    assert set(bus.opened) == {(1, 2)}
+    assert set(bus.levels) == {5, 6, 13} and bus.levels[6] == bus.levels[13] == bus.HIGH
 
 
 @pytest.mark.parametrize("name", ["st7789", "ili9341"])
@@ -149,6 +153,66 @@ def test_spi_without_its_libraries_names_the_extra(bus, monkeypatch):
     monkeypatch.setitem(sys.modules, "spidev", None)
     with pytest.raises(GaitmonError, match=r"no ili9341 on spi0\.0 .*with its spi extra"):
         display.DisplaySink(wiring("ili9341")).write(walking())
+
+
+def raising(error):
+    def fail(*_):
+        raise error
+
+    return fail
+
+
+@pytest.mark.parametrize(
+    ("call", "error", "remedy"),
+    [
+        (
+            "setmode",
+            FileNotFoundError(2, "No such file", ".lgd-nfy-3"),
+            "folder that you can write",
+        ),
+        ("setup", Exception("'can not open gpiochip'"), "usermod -aG spi,gpio"),
+        ("open", PermissionError(errno.EACCES, "Permission denied"), "usermod -aG spi,gpio"),
+        ("open", FileNotFoundError(errno.ENOENT, "No such file"), "enable SPI"),
+        ("setup", RuntimeError("Cannot determine SOC peripheral base address"), "rpi-lgpio"),
+    ],
+)
+def test_each_failure_on_spi_gets_its_own_remedy(bus, call, error, remedy):
+    setattr(bus, call, raising(error))
+    with pytest.raises(GaitmonError, match=remedy) as raised:
+        check_panel(wiring("st7789"))
+    assert ("enable SPI" in str(raised.value)) == (remedy == "enable SPI")
+
+
+def test_an_st7789_is_reset_only_once_its_clock_rests_in_mode_3(bus):
+    display.DisplaySink(wiring("st7789")).write(walking())
+    assert bus.resets == [(3, 1)] and bus.sent[0] == (False, b"\0")
+
+
+def test_an_st7789_works_on_a_bus_that_has_no_mode_3(bus, monkeypatch):
+    refusing = property(lambda _: 0, raising(OSError(errno.EINVAL, "Invalid argument")))
+    monkeypatch.setattr(Bus, "mode", refusing, raising=False)
+    display.DisplaySink(wiring("st7789 --display-bus spi1.0")).write(walking())
+    assert lcd_pixels(bus.sent, (240, 240)).any()
+
+
+def test_a_check_leaves_a_running_panel_as_it_is(bus):
+    assert check_panel(wiring("ssd1306")) == "ssd1306 answers at 0x3c on i2c-1"
+    check_panel(wiring("st7789"))
+    assert bus.sent == [(False, b"\xe3")] and not bus.resets
+    bus.setup = raising(Exception("'GPIO busy'"))
+    assert "left alone" in check_panel(wiring("st7789"))
+    bus.plugged_in = False
+    with pytest.raises(GaitmonError, match="check its wires"):
+        check_panel(wiring("ssd1306"))
+
+
+def test_a_panel_that_another_program_switched_off_is_switched_on_again(bus, monkeypatch):
+    monkeypatch.setattr(display, "RETRY_S", 0)
+    sink = display.DisplaySink(wiring("ssd1306"))
+    sink.write(walking())
+    bus.sent.clear()
+    sink.write(walking())
+    assert (False, b"\xaf") in bus.sent
 
 
 @pytest.mark.parametrize("there_at_first", [False, True])

@@ -1,15 +1,27 @@
+import re
 from dataclasses import replace
 
 import pytest
 from PIL import Image
 
 from gaitmon.errors import GaitmonError
+from gaitmon.live.sink import Today
 from gaitmon.views.display.canvas import Canvas
 from gaitmon.views.display.face import Face, face_of
 from gaitmon.views.display.panels import Wiring
 from gaitmon.views.display.sink import DisplaySink, draw
 from gaitmon.views.words import STOPPED
-from view_scenes import DISEASES, PARKINSONS, changed, scenes, walking, with_full_disk
+from view_scenes import (
+    DISEASES,
+    PARKINSONS,
+    POOR_TIMING,
+    between_walks,
+    changed,
+    planned,
+    scenes,
+    walking,
+    with_full_disk,
+)
 
 SIZES = [(128, 64), (64, 128), (240, 240), (320, 240), (240, 320)]
 
@@ -38,6 +50,7 @@ def read(monkeypatch):
 @pytest.mark.parametrize("size", SIZES)
 def test_every_scene_is_written_out_in_the_shared_words(read, size):
     for title, update in scenes().items():
+        update = changed(update, t=27.0)  # Before poor timing has its turn.
         screen = face_of(update).screen
         shown = read(update, size)
         assert title in shown
@@ -53,11 +66,57 @@ def test_a_verdict_comes_with_how_sure_how_often_right_and_three_measures(read, 
 
 
 @pytest.mark.parametrize("size", SIZES)
-def test_a_patient_sees_steps_cadence_and_steadiness_but_no_disease(read, size):
-    update = changed(walking(), steps=1234, measures={"cadence_spm": 98, "stride_cv_pct": 2})
-    assert all(part in read(update, size, True) for part in ("Steady", "1234", "98"))
-    for update in scenes().values():
+def test_a_patient_sees_the_days_steps_and_walking_time_and_never_a_disease(read, size):
+    update = replace(changed(walking(), measures={"stride_cv_pct": 2}), today=Today(12345, 4000))
+    shown = read(update, size, True)
+    assert all(part in shown for part in ("Steady", "12,345 steps today", "1 h 06 walking"))
+    for update in (*scenes().values(), between_walks(walking(), result=True)):
         assert not any(name in read(update, size, True) for name in DISEASES)
+
+
+@pytest.mark.parametrize("size", SIZES)
+def test_a_patient_in_a_freeze_sees_calm_words_and_nothing_else(read, size):
+    frozen = changed(with_full_disk(scenes()["Possible freezing"]), poor_timing=POOR_TIMING)
+    for t in (24, 27):
+        shown = read(replace(changed(frozen, t=t), beat_spm=100), size, True)
+        assert "Take your time Step with the beat" in shown and "disk" not in shown
+
+
+@pytest.mark.parametrize("size", SIZES)
+def test_a_disease_is_never_on_the_panel_without_its_caveat(read, size):
+    updates = (walking(), with_full_disk(walking()), scenes()["Standing"])
+    shown = [read(changed(u, t=t), size) for u in updates for t in (30, 33)]
+    naming = [text for text in shown if "Parkinson" in text]
+    assert len(naming) >= 4 and all("Not a diagnosis" in text for text in naming)
+
+
+@pytest.mark.parametrize("patient", [False, True])
+@pytest.mark.parametrize("size", SIZES)
+def test_a_test_is_shown_with_its_time(read, size, patient):
+    update = planned(scenes()["Resembles typical walking"], test="timed", planned_s=120)
+    shown = " ".join(read(changed(update, t=t), size, patient) for t in (27, 30, 33))
+    assert "2-min walk" in shown and re.search(r"1:(33|30|27) (left|to go)", shown)
+
+
+@pytest.mark.parametrize("patient", [False, True])
+@pytest.mark.parametrize("size", SIZES)
+def test_poor_timing_has_turns_for_its_cause_and_its_remedy(read, size, patient):
+    turns = (24.0, 27.0) if patient else (6.0, 9.0)
+    shown = " ".join(read(changed(scenes()["No verdict"], t=t), size, patient) for t in turns)
+    assert all(part in shown.lower() for part in POOR_TIMING.split("; "))
+
+
+@pytest.mark.parametrize("size", SIZES)
+def test_an_estimated_speed_comes_with_its_error(read, size):
+    pace = {"speed_mps": 1.12, "stride_length_m": 1.24, "speed_error_mps": 0.1, "stride_s": 1.1}
+    shown = read(changed(walking(), measures=pace), size)
+    assert all(part in shown for part in ("~1.12", "±0.10", "~1.24", "±0.11"))
+
+
+def test_between_walks_the_result_stays_and_unrecorded_steps_give_no_figures(read):
+    result, ready = (read(between_walks(walking(), kept), (240, 240)) for kept in (True, False))
+    assert "Resembles" in result and "steps/min" in result and "77" not in result
+    assert "Ready" in ready and "steps/min" not in ready
 
 
 @pytest.mark.parametrize("size", SIZES)

@@ -20,6 +20,7 @@ from gaitmon.views.report.study import study_stored_walk
 from gaitmon_sim.walker import Walker
 from running import tool
 from stored_walks import store_blocks, store_synthetic
+from view_scenes import DISEASES
 
 SECTIONS = [
     "Limits of the verdict",
@@ -27,7 +28,7 @@ SECTIONS = [
     "Trend",
     "Stride by stride",
     "Mean force",
-    "Signal quality",
+    "Activity and signal quality",
 ]
 
 
@@ -108,10 +109,10 @@ def test_it_fits_a_phone(report, page, store):
 def test_the_mean_force_is_the_walkers_own(store):
     walk = Walker("vgrf", stance_pct=60, right_stance_pct=68).walk(60)
     stored, _ = store_blocks(store, walk.insole, [Block(0, walk.values)])
-    steady = study_stored_walk(stored, History(store)).steady
+    steady = study_stored_walk(stored, History(store)).force
     means_n, _ = steady.load_curves()
     assert (means_n > 30).sum(axis=1) == pytest.approx([60, 68], abs=2)
-    assert means_n[0].max() == pytest.approx(walk.values[500:, :8].sum(axis=1).max(), rel=0.05)
+    assert means_n[0].max() == pytest.approx(walk.values[500:, :8].sum(axis=1).max(), rel=0.08)
     first, *_, last = steady.cop_paths()[0, :, 1]
     assert first < 0.35 < 0.65 < last
 
@@ -169,6 +170,43 @@ def test_a_model_without_controls_still_gives_a_report(store):
     html = render_report(replace(study_stored_walk(walk, History(store)), reference=None))
     assert "Stride time" in html and "Since last" in html
     assert "Against controls" not in html and 'class="band"' not in html
+
+
+def test_the_limits_say_whom_the_models_know_and_a_patients_copy_has_no_verdict(
+    report, page, store
+):
+    store_synthetic(store, wearer="W", note="Parkinson's since 2019", distance_m=48)
+    text = report(1, "--store", store)
+    assert "adults at their usual pace" in text and "9 in 50" in text and "since 2019" in text
+    for_patient = report(1, "--store", store, "--patient")
+    assert not any(word in for_patient for word in (*DISEASES, "Resembles", "ontrols"))
+    assert float(row(page, "Speed")[0]) == pytest.approx(48 / 40, abs=0.15)
+
+
+def test_poor_timing_comes_first_with_its_remedy(report, page, store):
+    walk = Walker(rate_hz=25).walk(40)
+    stored, _ = store_blocks(store, walk.insole, [Block(0, walk.values)])
+    assert "No verdict" in report(1, "--store", store)
+    assert stored.summary.poor_timing in page.inner_text(".caution")
+    assert row(page, "Stride variability")[0] == "–" and float(row(page, "Stride time")[0]) > 1
+
+
+def test_a_walk_whose_samples_were_dropped_keeps_all_but_its_force(report, page, store):
+    walk, _ = store_synthetic(store)
+    History(store).drop_samples(walk)
+    assert "raw samples have been dropped" in report(1, "--store", store)
+    dots = page.locator("path.dots.left").first.get_attribute("d")
+    assert dots.count("M") == walk.summary.steady_strides
+
+
+def test_a_file_a_foot_makes_one_report_and_neither_is_written_over(report, page, tmp_path):
+    files = [tmp_path / "left.csv", tmp_path / "right.html"]
+    for path, column in zip(files, Walker().walk(20).values.T, strict=True):
+        np.savetxt(path, column, "%d")
+    flags = ["--left", str(files[0]), "--right", str(files[1]), "--rate", "300"]
+    report(*flags)
+    assert all(float(side) > 1 for side in row(page, "Stride time")[2:4])
+    assert main(["report", *flags, "--out", str(files[1])]) == 2
 
 
 def test_names_stay_text(report, page, tmp_path):

@@ -4,6 +4,7 @@ import json
 from collections.abc import Callable, Sequence
 from dataclasses import asdict
 from functools import cache
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -14,11 +15,11 @@ from tqdm import tqdm
 from gaitmon.classify.model import load_model
 from gaitmon.gait.glossary import PACE
 from gaitmon.views.repeatability import RESULTS_FILE
-from gaitmon_sim.insoles import INSOLES, random_insole
+from gaitmon_sim.insoles import INSOLES, VirtualInsole, random_insole
 from gaitmon_trainer.collections import Record, credit, list_records
 from gaitmon_trainer.repeats.page import render
 from gaitmon_trainer.repeats.pairs import Pair, SteadyStrides, steady_strides, with_later_walk
-from gaitmon_trainer.repeats.reliability import Table, fit, share_marked
+from gaitmon_trainer.repeats.reliability import Table, fit, median_icc, share_marked
 from gaitmon_trainer.walks import as_recorded
 
 Repeat = tuple[SteadyStrides, SteadyStrides]
@@ -37,7 +38,7 @@ def evaluate(data: Path, results: Path, docs: Path) -> str:
     walk = cache(lambda record: steady_strides(record, model=model))
     plain = _usable([(walk(a), walk(b)) for a, b in people])
     dual = _usable([(walk(a), walk(b)) for a, b in with_later_walk(records, _DUAL_TASK)])
-    vgrf, vgrf_without = _measure(plain, plain)
+    vgrf, vgrf_without = _measure(plain, [plain])
     vgrf["estimated_pace"] = share_marked(_whole(plain, timed=False), vgrf_without, tuple(PACE))
     fsr, fsr_without = _measure(*_through_virtual_insoles(people))
     others = (steady_strides(record) for record in list_records(data, "gaitndd"))
@@ -62,14 +63,20 @@ def evaluate(data: Path, results: Path, docs: Path) -> str:
 
 def _through_virtual_insoles(
     people: Sequence[tuple[Record, Record]],
-) -> tuple[list[Repeat], list[Repeat]]:
+) -> tuple[list[Repeat], list[list[Repeat]]]:
     """Random insoles to measure on, and the named ones to test on. Both walks share an insole."""
-    measured, tested = [], []
+    measured: list[Repeat] = []
+    tested: list[list[Repeat]] = [[] for _ in INSOLES]
     for number, (first, second) in enumerate(tqdm(people, "people", disable=None, leave=False)):
-        seeds = range(number * _RANDOM_INSOLES, (number + 1) * _RANDOM_INSOLES)
-        for repeats, insoles in ((measured, map(random_insole, seeds)), (tested, INSOLES.values())):
-            repeats += [(steady_strides(first, i), steady_strides(second, i)) for i in insoles]
-    return _usable(measured), _usable(tested)
+        for seed in range(number * _RANDOM_INSOLES, (number + 1) * _RANDOM_INSOLES):
+            measured.append(_through(random_insole(seed), first, second))
+        for repeats, insole in zip(tested, INSOLES.values(), strict=True):
+            repeats.append(_through(insole, first, second))
+    return _usable(measured), [_usable(repeats) for repeats in tested]
+
+
+def _through(insole: VirtualInsole, first: Record, second: Record) -> Repeat:
+    return steady_strides(first, insole), steady_strides(second, insole)
 
 
 def _usable(repeats: list[Repeat]) -> list[Repeat]:
@@ -90,9 +97,10 @@ def _cut(repeats: Sequence[Repeat]) -> dict[int, list[Pair]]:
 
 
 def _measure(
-    measured: Sequence[Repeat], tested: Sequence[Repeat]
+    measured: Sequence[Repeat], by_insole: Sequence[Sequence[Repeat]]
 ) -> tuple[dict[str, Any], Callable[[str], Table]]:
     whole, cut = _whole(measured), _cut(measured)
+    tested, table = [*chain(*by_insole)], fit(whole, cut)
 
     @cache
     def without(group: str) -> Table:
@@ -103,7 +111,9 @@ def _measure(
     return {
         "people": len(labels),
         "patients": sum(label != "control" for label in labels.values()),
-        "measures": {key: asdict(entry) for key, entry in fit(whole, cut).items()},
+        "measures": {key: asdict(entry) for key, entry in table.items()},
+        # Insole by insole, or the differences between insoles would pass for those between people.
+        "icc": {key: median_icc([*map(_whole, by_insole)], key) for key in table},
         "whole": share_marked(_whole(tested), without),
         "short": share_marked([pair for pairs in _cut(tested).values() for pair in pairs], without),
         "halves": share_marked([first.halves for first, _ in tested], without),

@@ -65,7 +65,9 @@ def figures(results: dict[str, Any]) -> str:
 
 def _cells(kind: dict[str, Any], key: str) -> tuple[str, str]:
     entry = kind["measures"].get(key)
-    return (f"{entry['sdc'][-1]:#.2g}".rstrip("."), f"{entry['icc']:.2f}") if entry else ("", "")
+    return (
+        (f"{entry['sdc'][-1]:#.2g}".rstrip("."), f"{kind['icc'][key]:.2f}") if entry else ("", "")
+    )
 
 
 def _asymmetry(group: str, found: dict[str, Any]) -> tuple[str, ...]:

@@ -26,6 +26,11 @@ def icc(values: NDArray[np.float64]) -> float:
     return float((between_people - error) / total)
 
 
+def median_icc(samples: Sequence[Sequence[Pair]], key: str) -> float:
+    found = (_values(pairs, key) for pairs in samples)
+    return round(float(np.median([icc(v) for v, people in found if people >= _FEWEST_PEOPLE])), 3)
+
+
 def smallest_detectable_change(values: NDArray[np.float64], people: int) -> float:
     """The usual 1.96 × √2 × SEM, with Student's t for 1.96 since the people are few.
 
@@ -50,16 +55,14 @@ def fit(whole: Sequence[Pair], cut: Mapping[int, Sequence[Pair]]) -> Table:
             sdc = np.maximum.accumulate([*found.values()][::-1])[::-1]
             uneven = key.removeprefix("left_").removeprefix("right_") in LOWER_IS_STEADIER
             level = round(float(values.mean()), 4) if uneven else None
-            table[key] = Repeatability(
-                [*found], sdc.round(4).tolist(), round(icc(values), 3), level
-            )
+            table[key] = Repeatability([*found], sdc.round(4).tolist(), level)
     return table | {key: _widened(table[key], table["cadence_spm"]) for key in PACE if key in table}
 
 
 def _widened(pace: Repeatability, cadence: Repeatability) -> Repeatability:
-    """Speed was timed for whole walks only. In shorter ones its noise is taken to grow as cadence's."""
+    """Only whole walks were timed. In shorter ones, speed's noise is taken to grow as cadence's."""
     sdc = [round(pace.sdc[-1] * change / cadence.sdc[-1], 4) for change in cadence.sdc]
-    return Repeatability(cadence.strides, sdc, pace.icc)
+    return Repeatability(cadence.strides, sdc)
 
 
 def _values(pairs: Sequence[Pair], key: str) -> tuple[NDArray[np.float64], int]:

@@ -71,8 +71,8 @@ class _Painter:
         y = top + px(5)
         if screen.lead:
             y += px(16)
-            canvas.text(left, y, screen.lead, px(15), _INK)
             canvas.text(left + room, y, screen.caveat, px(15), _CAUTION, align=1)
+            canvas.text(left, y, screen.lead, px(15), _INK)
         if screen.headline:
             y += px(33 if screen.lead else 38)
             headline = canvas.fit(screen.headline, room, range(px(36), px(15), -1))

@@ -1,79 +1,106 @@
-"""The report as one HTML file, which holds no script and asks for nothing beyond itself."""
+"""The three reports, each as a whole page: a walk's, a visit's and a week's."""
 
-from collections.abc import Iterator
-from datetime import datetime
-from importlib.metadata import version
-from importlib.resources import files
-from xml.etree.ElementTree import Element, tostring
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from datetime import date
 
+from gaitmon.store.history import History, StoredWalk
 from gaitmon.views import words
 from gaitmon.views.report.force import force_section
-from gaitmon.views.report.markup import facts, tag
+from gaitmon.views.report.freezes import freezes_section
+from gaitmon.views.report.markup import tag
 from gaitmon.views.report.measures import measures_section
 from gaitmon.views.report.quality import cautions, quality_section
 from gaitmon.views.report.series import series_section
-from gaitmon.views.report.study import Study
+from gaitmon.views.report.sheet import date_and_time, date_words, render_sheet
+from gaitmon.views.report.study import Study, manifest_of, study_stored_walk
 from gaitmon.views.report.trend import trend_section
 from gaitmon.views.report.verdict import limits_section, verdict_card
+from gaitmon.views.report.visit import visit_parts
+from gaitmon.views.report.week import last_day_of, read_week, week_element
 
-_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
+
+def render_walk(
+    walk: StoredWalk, history: History, *, way_back: str | None = None, patient: bool = False
+) -> str:
+    """Daily life is not a corridor walk, and gets the week in which it ends."""
+    if walk.condition == "daily":
+        return render_week(history, walk.wearer, last_day_of(walk), way_back=way_back)
+    return render_report(study_stored_walk(walk, history), way_back, patient=patient)
 
 
-def render_report(study: Study, way_back: str | None = None) -> str:
-    """`way_back` is a link for a screen that has no Back button."""
-    title = " · ".join(filter(None, ("Gait report", study.wearer, study.name)))
-    head = tag(
-        "head",
-        tag("meta", charset="utf-8"),
-        tag("meta", name="viewport", content="width=device-width, initial-scale=1"),
-        tag("meta", http_equiv="Content-Security-Policy", content=_POLICY),
-        tag("title", title),
-        tag("link", rel="icon", href="data:,"),
-        _style(title),
-    )
-    credit = f" Training data: {study.manifest.training.credit}" if study.manifest else ""
-    made = f"Made by gaitmon {version('gaitmon')} on {_moment(datetime.now())}."
-    body = tag(
-        "main",
-        tag("a.back", "← Past walks", href=way_back) if way_back else None,
-        tag("header", tag("h1", "Gait report"), facts("dl.about", _about(study))),
-        *(tag("p.caution", caution) for caution in cautions(study)),
-        verdict_card(study),
+def render_report(study: Study, way_back: str | None = None, *, patient: bool = False) -> str:
+    """For a `patient` it has no verdict, no controls and no note, which may name a disease."""
+    if patient:
+        summary = replace(study.summary, verdicts={})
+        details = replace(study.details, note=None)
+        study = replace(study, summary=summary, details=details, manifest=None, reference=None)
+    state = study.stored.state if study.stored else "complete"
+    return render_sheet(
+        "Gait report",
+        (study.details.wearer, study.name),
+        _about(study),
+        *(tag("p.caution", caution) for caution in cautions(study.summary, state)),
+        tag("p.remark", tag("b", "Note: "), note) if (note := study.details.note) else None,
+        verdict_card(study, patient),
         limits_section(study),
         measures_section(study),
+        freezes_section(study),
         trend_section(study),
         series_section(study),
         force_section(study),
         quality_section(study),
-        tag("footer", f"{words.DISCLAIMER} {made}{credit}"),
+        credit=study.manifest.training.credit if study.manifest else "",
+        way_back=way_back,
     )
-    page = tag("html", head, tag("body", body), lang="en")
-    return f"<!doctype html>\n{tostring(page, encoding='unicode', method='html')}\n"
+
+
+def render_visit(
+    walks: Sequence[StoredWalk],
+    history: History,
+    *,
+    way_back: str | None = None,
+    patient: bool = False,
+) -> str:
+    """From what is stored: no walk is analysed again."""
+    wearer, day = walks[0].wearer, date_words(walks[0].started)
+    manifests = [] if patient else [*filter(None, map(manifest_of, walks))]
+    return render_sheet(
+        "Visit report",
+        (wearer, day),
+        [("Wearer", wearer or "Not named"), ("Date", day), ("Walks", str(len(walks)))],
+        *visit_parts(walks, history, patient),
+        credit="; ".join(dict.fromkeys(manifest.training.credit for manifest in manifests)),
+        way_back=way_back,
+    )
+
+
+def render_week(
+    history: History,
+    wearer: str | None,
+    last_day: date | None = None,
+    *,
+    way_back: str | None = None,
+    patient: bool = False,
+) -> str:
+    """By default the week ends on the wearer's latest day. It is the same for a `patient`."""
+    days = read_week(history, wearer, last_day)
+    dates = f"{date_words(days[0].date)} to {date_words(days[-1].date)}"
+    about = [("Wearer", wearer or "Not named"), ("Week", dates)]
+    week = week_element(days, history)
+    return render_sheet("A week of walking", (wearer, dates), about, week, way_back=way_back)
 
 
 def _about(study: Study) -> Iterator[tuple[str, str]]:
-    insole, stored = study.insole, study.stored
-    yield "Wearer", study.wearer or "Not named"
+    insole, stored, details = study.insole, study.stored, study.details
+    yield "Wearer", details.wearer or "Not named"
     if stored:
-        yield f"Walk {stored.id}", _moment(stored.started)
+        yield f"Walk {stored.id}", date_and_time(stored.started)
     else:
         yield "File", study.name
-    yield "Length", words.clock(study.summary.t)
+    if test := words.details_words(details):
+        yield "Test", test
+    distance = f", {details.distance_m:g} m" if details.distance_m else ""
+    yield "Length", words.clock(study.summary.t) + distance
     one_foot = f", {insole.feet[0]} foot only" if len(set(insole.feet)) == 1 else ""
     yield "Insole", f"{insole.kind.upper()}, {insole.rate_hz:.0f} Hz{one_foot}"
-
-
-def _moment(when: datetime) -> str:
-    local = when.astimezone()
-    return f"{local.day} {local:%b %Y, %H:%M %Z}"
-
-
-def _style(title: str) -> Element:
-    """Every printed sheet names its walk, in case it comes loose."""
-    views = files("gaitmon.views")
-    sheets = (views / "theme.css", views / "report" / "report.css")
-    escaped = "".join(f"\\{ord(character):06x}" for character in words.printable(title))
-    style = Element("style")
-    style.text = "".join(sheet.read_text("utf-8") for sheet in sheets)
-    style.text += f'@page {{ @bottom-left {{ content: "{escaped}"; }} }}'
-    return style

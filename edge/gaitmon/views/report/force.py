@@ -9,7 +9,7 @@ from gaitmon.samples import FEET, VGRF_POSITIONS
 from gaitmon.views import sole
 from gaitmon.views.report.chart import PAGE_WIDTH, Chart, drawing, path, round_ticks
 from gaitmon.views.report.markup import entry, section, tag
-from gaitmon.views.report.steady_walking import CURVE_SHARES, SteadyWalking
+from gaitmon.views.report.mean_force import CURVE_SHARES, MeanForce
 from gaitmon.views.report.study import Study
 
 _HEIGHT = 136
@@ -18,9 +18,11 @@ _LARGEST_DISC = 10
 
 
 def force_section(study: Study) -> Element | None:
-    if not study.steady.counts.any():
+    if study.stored and not study.stored.has_samples:
+        return section("Mean force", tag("p.faint", "This walk's raw samples have been dropped."))
+    if not study.force.counts.any():
         return None
-    beside = _soles(study.steady) if study.insole.kind == "vgrf" else _uncalibrated()
+    beside = _soles(study.force) if study.insole.kind == "vgrf" else _uncalibrated()
     key = (
         entry("i.stroke.left", "left"),
         entry("i.stroke.right", "right"),
@@ -30,7 +32,7 @@ def force_section(study: Study) -> Element | None:
 
 
 def _curves(study: Study) -> Element:
-    means, spreads = study.steady.load_curves()
+    means, spreads = study.force.load_curves()
     unit = "N" if study.insole.kind == "vgrf" else "% of that foot's peak"
     title = f"Force from one heel strike to the next, {unit}"
     ticks = round_ticks(0, float(np.nanmax(means + spreads)), most=8)
@@ -52,18 +54,18 @@ def _uncalibrated() -> Element:
     )
 
 
-def _soles(steady: SteadyWalking) -> Element:
+def _soles(force: MeanForce) -> Element:
     width, tall = PAGE_WIDTH - _CURVES_WIDTH, _HEIGHT - 20
     title = "Peak load, and centre of pressure"
     svg = drawing(width, _HEIGHT, title)
-    peaks_n, paths = steady.sensor_peaks_n(), steady.cop_paths()
+    peaks_n, paths = force.sensor_peaks_n(), force.cop_paths()
     largest_n = float(np.nanmax(peaks_n)) or 1.0
     for column, foot in enumerate(FEET):
         where = (foot, 50 + 66 * column, 4, tall)
         outline = [*sole.OUTLINE, sole.OUTLINE[0]]
         svg.append(path("path.sole", (sole.on_page(point, *where) for point in outline)))
         svg.append(tag("text.middle", foot, x=where[1], y=_HEIGHT - 3))
-        if not steady.counts[column]:
+        if not force.counts[column]:
             continue
         for position, peak_n in zip(VGRF_POSITIONS, peaks_n[column], strict=True):
             x, y = sole.on_page(position, *where)

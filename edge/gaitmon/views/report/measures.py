@@ -2,7 +2,7 @@
 
 from xml.etree.ElementTree import Element
 
-from gaitmon.views.measure_table import Row, controls_words, measure_rows
+from gaitmon.views.measure_table import ESTIMATE_NOTE, Row, controls_words, measure_rows
 from gaitmon.views.report.markup import entry, facts, section, tag
 from gaitmon.views.report.study import Study
 
@@ -12,8 +12,8 @@ _MEANINGS = {
     "double_support_pct": "the part with both feet on the ground",
     "stride_cv_pct": "coefficient of variation of stride time",
     "swing_cv_pct": "the same of swing time",
-    "symmetry_index_pct": "the two swing times' difference over their mean; 0 is even",
-    "phase_coordination_pct": "how unevenly the feet alternate; lower is more even",
+    "symmetry_index_pct": "the two swing times' difference over their mean (the symmetry index)",
+    "phase_coordination_pct": "how unevenly the feet alternate (the phase coordination index)",
     "cop_length_pct": "the centre of pressure's travel, as a share of the heel-to-toe span",
     "cop_width_pct": "its travel across the sole, as a share of the same span",
 }
@@ -34,8 +34,9 @@ def measures_section(study: Study) -> Element:
         tag("th.against", "Against controls" if study.reference else "", colspan=3),
     )
     table = tag("table.measures", tag("thead", head), tag("tbody", *map(_row, rows)))
+    estimates = ESTIMATE_NOTE if any(row.error for row in rows) else ""
     if study.reference is None:
-        return section(title, table, _meanings(rows))
+        return section(title, table, tag("p.note", estimates), meanings(rows))
     key = [
         entry("b", "overall", "❙"),
         *(entry(*e) for e in FEET_KEY),
@@ -43,9 +44,9 @@ def measures_section(study: Study) -> Element:
     ]
     note = (
         f"Controls: {controls_words(study.reference)}, both feet averaged. "
-        "One healthy person in ten lies outside any one range."
+        f"One healthy person in ten lies outside any one range. {estimates}"
     )
-    return section(title, table, tag("p.note", note), _meanings(rows), key=key)
+    return section(title, table, tag("p.note", note), meanings(rows), key=key)
 
 
 def _row(row: Row) -> Element:
@@ -60,7 +61,7 @@ def _row(row: Row) -> Element:
         f"tr.{row.flag}",
         tag("th", row.name),
         tag("td.number.value", row.number(row.value)),
-        tag("td.unit", row.term.unit),
+        tag("td.unit", f"{row.term.unit} {row.error}".strip()),
         *(tag(f"td.number.side.{row.flag_of(value)}", text) for text, value in sides),
         tag("td.scale", tag("div.gauge", *markers) if row.usual else None),
         tag("td.usual", row.usual_words),
@@ -68,7 +69,7 @@ def _row(row: Row) -> Element:
     )
 
 
-def _meanings(rows: list[Row]) -> Element:
+def meanings(rows: list[Row]) -> Element:
     known = [row for row in rows if row.key in _MEANINGS]
     return facts(
         "dl.meanings.note", ((f"{row.name}: ", f"{_MEANINGS[row.key]}. ") for row in known)

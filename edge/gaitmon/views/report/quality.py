@@ -9,6 +9,7 @@ import numpy as np
 
 from gaitmon.records import Summary
 from gaitmon.views import words
+from gaitmon.views.lines import activity_words
 from gaitmon.views.report.chart import PAGE_WIDTH, Chart, drawing, time_ticks
 from gaitmon.views.report.markup import entry, facts, section, tag
 from gaitmon.views.report.study import Study
@@ -20,25 +21,36 @@ _LEFT_OUT = {
     "incomplete": "with a foot's contact missing",
 }
 # Each state has a height of its own, so that the strip reads in black and white too.
-_HEIGHTS = {"walking": 10, "standing": 4, "waiting": 1, "sensor_fault": 18, "link_lost": 18}
+_HEIGHTS = {
+    "waiting": 1,
+    "unloaded": 2,
+    "standing": 5,
+    "walking": 10,
+    "running": 13,
+    "freezing": 15,
+    "sensor_fault": 18,
+    "link_lost": 18,
+}
 # Round figures, not clinical limits.
 _FEW_STRIDES = 20
 _MUCH_LOST = 0.01
 
 
-def cautions(study: Study) -> Iterator[str]:
-    """What a reader has to know before any figure."""
-    summary, state = study.summary, study.stored.state if study.stored else "complete"
+def cautions(summary: Summary, state: str, rough: bool = True) -> Iterator[str]:
+    """What a reader has to know before any figure. `rough` includes a walk's being short."""
     if state == "interrupted":
         yield "The recording was interrupted. This is the part that was saved."
     elif state == "recording":
         yield "The walk is still being recorded. This is the part so far."
     if summary.faults:
         spent = words.clock(round(summary.state_s.get("sensor_fault", 0)))
-        yield f"A sensor was faulty for {spent} of {words.clock(summary.t)}; see Signal quality."
+        faults = "; ".join(summary.faults)
+        yield f"A sensor was faulty for {spent} of {words.clock(summary.t)}: {faults}."
+    if summary.poor_timing:
+        yield f"{words.POOR_TIMING}: {summary.poor_timing}."
     if _lost_share(summary) > _MUCH_LOST:
         yield f"{_lost_share(summary):.0%} of the samples were lost."
-    if 0 < summary.steady_strides < _FEW_STRIDES:
+    if rough and 0 < summary.steady_strides < _FEW_STRIDES:
         yield f"The measures are rough: they rest on fewer than {_FEW_STRIDES} steady strides."
 
 
@@ -46,7 +58,7 @@ def quality_section(study: Study) -> Element:
     summary = study.summary
     changes: list[tuple[float, str]] = [
         (0.0, "waiting"),
-        *((status.t, status.state) for status in study.statuses),
+        *((status.t, words.state_key(status.state, status.activity)) for status in study.statuses),
     ]
     spent_s: Counter[str] = Counter()
     for (start_s, state), (stop_s, _) in pairwise([*changes, (summary.t, "")]):
@@ -54,7 +66,7 @@ def quality_section(study: Study) -> Element:
     key = [
         entry(f"i.swatch.{state}", f"{name.lower()} {words.clock(round(spent_s[state]))}")
         for state, name in words.STATE_WORDS.items()
-        if state in spent_s
+        if spent_s[state]
     ]
     causes = ", ".join(
         f"{n:,} {_LEFT_OUT.get(why, why)}" for why, n in summary.left_out.items() if n
@@ -64,11 +76,17 @@ def quality_section(study: Study) -> Element:
     rows = [
         *([("Source", study.stored.source)] if study.stored else []),
         ("Samples", f"{summary.samples:,} read, {lost if summary.samples_lost else 'none lost'}"),
+        *([("Activity", activity)] if (activity := activity_words(summary)) else []),
         ("Strides", f"{summary.strides:,} found, {summary.steady_strides:,} of them steady"),
         ("Left out", f"{unused:,} strides ({causes})" if causes else "None"),
         *(("Sensor fault", words.sentence(fault)) for fault in summary.faults or ["none found"]),
     ]
-    return section("Signal quality", _strip(changes, summary.t), facts("dl.quality", rows), key=key)
+    return section(
+        "Activity and signal quality",
+        _strip(changes, summary.t),
+        facts("dl.quality", rows),
+        key=key,
+    )
 
 
 def _lost_share(summary: Summary) -> float:
@@ -82,9 +100,9 @@ def _strip(changes: list[tuple[float, str]], duration_s: float) -> Element:
     scale = width / (duration_s or 1)
     starts = np.array([t for t, _ in changes]) * scale
     states = [changes[n - 1][1] for n in np.searchsorted(starts, np.arange(width) + 0.5)]
-    # Trouble shows however brief it was.
+    # Trouble and freezes show however brief they were.
     for start, (_, state) in zip(starts, changes, strict=True):
-        if state in ("sensor_fault", "link_lost"):
+        if state in (*words.FAULTS, "freezing"):
             states[min(int(start), width - 1)] = state
     x = Chart.LEFT
     for state, run in groupby(states):

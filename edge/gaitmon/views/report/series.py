@@ -22,7 +22,7 @@ _CROSS = "m-2-2l4 4m0-4l-4 4"
 def series_section(study: Study) -> Element | None:
     if not len(study.strides):
         return None
-    steady = np.isin(study.strides[:, 0], study.steady.times_s)
+    steady = study.strides[:, -1] == 1
     rows = measure_rows(study.summary.measures, study.reference, ("stride_s", "swing_pct"))
     key = [entry(*foot) for foot in FEET_KEY]
     if len(study.strides) > MOST_STRIDES:

@@ -1,126 +1,84 @@
-"""The wearer's measures over earlier walks, with each change judged against the measure's noise."""
+"""The wearer's measures over like walks, with each change judged against its threshold."""
 
-import math
-from dataclasses import dataclass
 from itertools import pairwise
 from xml.etree.ElementTree import Element
 
 from gaitmon.gait.glossary import DISTINCT_TIMING
-from gaitmon.records import Measures, Summary
-from gaitmon.store.history import StoredWalk
+from gaitmon.views.change import WITHIN_ONE_VISIT, Comparison, MeasuredWalk
 from gaitmon.views.measure_table import Row, measure_rows
 from gaitmon.views.report.chart import PAGE_WIDTH, Chart, round_ticks
 from gaitmon.views.report.markup import entry, section, tag
+from gaitmon.views.report.sheet import date_words
 from gaitmon.views.report.study import Study
 
 MOST_WALKS = 12
-FEWEST_STRIDES = 20
-_MUCH_FAULT = 0.1
 _DIAMOND = "m0-4.5l4.5 4.5l-4.5 4.5l-4.5-4.5z"
 _TITLE = "Trend"
 
 
-@dataclass(frozen=True)
-class _Visit:
-    label: str
-    measures: Measures
-    strides: int
-
-
-def noise(study: Study, key: str, strides: tuple[int, int]) -> float:
-    """The change that chance explains, between two walks of so many steady strides.
-
-    An uneven walker's measures wander more than the controls' do, so the larger of the two counts.
-    """
-    own = math.hypot(*(study.steady.margin(key, count) for count in strides))
-    return max(own, study.reference.noise.get(key, 0.0) if study.reference else 0.0)
-
-
 def trend_section(study: Study) -> Element | None:
-    if study.wearer is None:
+    if study.details.wearer is None:
         return None
-    usable = [walk for walk in study.earlier if _comparable(walk, study)]
+    this = MeasuredWalk(study.name, study.insole, study.summary, study.details)
+    if not _can_be_judged(this, this):
+        return section(_TITLE, tag("p.faint", "This walk is too short or too faulty to compare."))
+    usable = [walk for walk in study.earlier if _can_be_judged(MeasuredWalk.stored(walk), this)]
     unused = len(study.earlier) - len(usable)
     aside = (
-        f" Not compared: {unused} with another insole, a lasting sensor fault, "
-        f"or under {FEWEST_STRIDES} steady strides."
+        f" Not compared: {unused} with another insole, a lasting sensor fault, or too few strides."
     ) * bool(unused)
-    if study.summary.steady_strides < FEWEST_STRIDES or _is_faulty(study.summary):
-        return section(_TITLE, tag("p.faint", "This walk is too short or too faulty to compare."))
     if not usable:
-        return section(_TITLE, tag("p.faint", f"There is no earlier walk to compare with.{aside}"))
+        said = "There is no earlier walk with this condition and medication state to compare with."
+        return section(_TITLE, tag("p.faint", said + aside))
     shown = usable[1 - MOST_WALKS :]
-    visits = [_Visit(_date(walk), walk.measures, _steady_strides(walk)) for walk in shown]
-    visits.append(_Visit("this walk", study.summary.measures, study.summary.steady_strides))
-    rows = measure_rows(study.summary.measures, study.reference, DISTINCT_TIMING)
-    figures = (_figure(study, row, visits) for row in rows if row.value is not None)
+    walks = [*map(MeasuredWalk.stored, shown), this]
+    rows = measure_rows(study.summary.measures, study.reference, ("speed_mps", *DISTINCT_TIMING))
+    # Two rows of three fit the sheet.
+    if len(rows := [row for row in rows if row.value is not None]) > 6:
+        rows = [row for row in rows if row.key != "swing_cv_pct"]
+    figures = (_figure(row, walks, date_words(shown[0].started)) for row in rows)
     note = (
-        f"{len(visits)} walks in order: the first is walk {shown[0].id}, and the last before this "
-        f"one is walk {shown[-1].id}, {_date(shown[-1])}.{aside} Noise is how far a measure "
-        "wanders within one walk, this wearer's or the controls', whichever is more. From day to "
-        "day it may wander further, so one mark alone proves little."
+        f"{len(walks)} walks with the same condition and medication state: the first is walk "
+        f"{shown[0].id}, and the last before this one is walk {shown[-1].id}, "
+        f"{date_words(shown[-1].started)}.{aside} {WITHIN_ONE_VISIT}"
     )
-    key = [entry("b.outside", "change larger than the noise", "◆")]
+    key = [entry("b.outside", "change larger than the threshold", "◆")]
     key += [entry("i.swatch.band", "controls")] if study.reference else []
     return section(_TITLE, tag("div.trends", *figures), tag("p.note", note), key=key)
 
 
-def _comparable(walk: StoredWalk, study: Study) -> bool:
-    ours, theirs = study.insole, walk.insole
-    alike = (ours.kind, ours.feet, ours.synthetic) == (theirs.kind, theirs.feet, theirs.synthetic)
-    faulty = walk.summary is not None and _is_faulty(walk.summary)
-    return alike and not faulty and _steady_strides(walk) >= FEWEST_STRIDES
+def _can_be_judged(first: MeasuredWalk, second: MeasuredWalk, key: str = "cadence_spm") -> bool:
+    return Comparison(first, second).change(key).changed is not None
 
 
-def _is_faulty(summary: Summary) -> bool:
-    """A brief fault need not cost a whole day's walk."""
-    spent_s = summary.state_s
-    return spent_s.get("sensor_fault", 0) > _MUCH_FAULT * spent_s.get("walking", 0)
-
-
-def _steady_strides(walk: StoredWalk) -> int:
-    """An interrupted walk has not counted them."""
-    return walk.summary.steady_strides if walk.summary else walk.stride_count
-
-
-def _date(walk: StoredWalk) -> str:
-    day = walk.started.astimezone()
-    return f"{day.day} {day:%b %Y}"
-
-
-def _figure(study: Study, row: Row, visits: list[_Visit]) -> Element:
-    # As printed, so that a reader's own subtraction gives the change that is stated.
+def _figure(row: Row, walks: list[MeasuredWalk], first_date: str) -> Element:
+    last = len(walks) - 1
     points = [
-        (number, float(row.number(value)))
-        for number, visit in enumerate(visits)
-        if (value := visit.measures.get(row.key)) is not None
+        (number, value)
+        for number, walk in enumerate(walks)
+        if (value := walk.summary.measures.get(row.key)) is not None
+        and (number == last or _can_be_judged(walk, walks[-1], row.key))
     ]
     ends = [*(value for _, value in points), *(row.usual or ())]
-    title, last = f"{row.name}, {row.term.unit}", len(visits) - 1
+    title = f"{row.name}, {row.term.unit}"
     ticks = round_ticks(min(ends), max(ends), most=4)
     chart = Chart((PAGE_WIDTH / 3, 66), (-0.04 * last, 1.04 * last), ticks, title)
     chart.band(row.usual)
-    chart.label([(-0.04 * last, visits[0].label)], "start")
-    chart.label([(1.04 * last, visits[-1].label)], "end")
+    chart.label([(-0.04 * last, first_date)], "start")
+    chart.label([(1.04 * last, "this walk")], "end")
     chart.line("path.course", points)
-
-    def judge(start: tuple[int, float], end: tuple[int, float]) -> tuple[str, bool]:
-        (before, old), (after, new) = start, end
-        limit = row.number(noise(study, row.key, (visits[before].strides, visits[after].strides)))
-        change = row.number(abs(new - old))
-        said = f"{'up' if new > old else 'down'} {change}" if new != old else "no change"
-        return f"{said} (noise {limit})", float(change) > float(limit)
-
     for start, end in pairwise(points):
-        if judge(start, end)[1]:
+        if Comparison(walks[start[0]], walks[end[0]]).change(row.key).changed:
             chart.line("path.course.outside", [start, end])
             chart.marks("path.changed", [end], _DIAMOND)
     chart.marks("path.visits", points, "h0")
-    figure = tag("figure", tag("figcaption", title, tag("b", row.number(row.value))), chart.svg)
+    value = tag("b", f"{row.number(row.value)} {row.error}")
+    figure = tag("figure", tag("figcaption", title, value), chart.svg)
     # A slow drift never shows from one walk to the next.
     for since, index in (("last", -2), ("first", 0))[: len(points) - 1]:
-        said, beyond = judge(points[index], points[-1])
+        change = Comparison(walks[points[index][0]], walks[-1]).row(row.key)
+        said = f"Since {since}: {change.change_words} (threshold {change.threshold_words})"
         figure.append(
-            tag("p.change" + ".outside" * beyond, f"Since {since}: {said}", " ◆" * beyond)
+            tag("p.change.outside", f"{said} ◆") if change.changed else tag("p.change", said)
         )
     return figure

@@ -3,17 +3,26 @@
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
-from gaitmon.classify.manifest import Task
-from gaitmon.gait.glossary import label_words
+from gaitmon.classify.manifest import Manifest, Task
+from gaitmon.gait.glossary import is_stage, label_words
 from gaitmon.views import words
 from gaitmon.views.measure_table import measure_rows
 from gaitmon.views.report.markup import section, tag
 from gaitmon.views.report.study import Study
 
+OTHER_CAUSES = (
+    f"{words.DISCLAIMER} Age, pain, injury, footwear and medication also change how a person "
+    "walks, and the model knows of none of them."
+)
+ADULTS_AT_USUAL_PACE = (
+    "The models know adults at their usual pace. The stride times of 9 in 50 healthy children were "
+    "given Parkinson's, and slow walking of any cause can resemble a disease."
+)
 
-def verdict_card(study: Study) -> Element:
+
+def verdict_card(study: Study, patient: bool) -> Element:
     """The same markup as the live page's, so that one style sheet serves both."""
-    screen = words.summary_screen(study.summary)
+    screen = words.summary_screen(study.summary, study.reference, patient=patient)
     chances = (
         tag(
             "tr",
@@ -30,7 +39,7 @@ def verdict_card(study: Study) -> Element:
             "div",
             tag("p.lead", screen.lead),
             tag("h2.headline", screen.headline),
-            tag("p.detail", screen.detail),
+            tag("p.detail", ". ".join(filter(None, (screen.detail, screen.caveat)))),
             tag("p.faint", screen.track_record),
         ),
         tag("table.chances", *chances),
@@ -40,7 +49,7 @@ def verdict_card(study: Study) -> Element:
 
 
 def limits_section(study: Study) -> Element | None:
-    if not study.summary.verdicts:
+    if all(verdict.outcome == "withheld" for verdict in study.summary.verdicts.values()):
         return None
     return section(
         "Limits of the verdict", tag("ul.limits", *(tag("li", s) for s in _limits(study)))
@@ -49,10 +58,10 @@ def limits_section(study: Study) -> Element | None:
 
 def _limits(study: Study) -> Iterator[str]:
     verdict = next(iter(study.summary.verdicts.values()))
-    yield (
-        f"{words.DISCLAIMER} Age, pain, injury, footwear and medication also change how a person "
-        "walks, and the model knows of none of them."
-    )
+    yield OTHER_CAUSES
+    condition = study.details.condition
+    unusual = condition and condition != "usual"
+    yield ADULTS_AT_USUAL_PACE + (f" This was a {condition} walk." if unusual else "")
     rows = measure_rows(study.summary.measures, study.reference)
     unremarkable = study.reference and not any(row.flag for row in rows)
     if unremarkable and words.verdict_screen(verdict).tone == "atypical":
@@ -63,20 +72,23 @@ def _limits(study: Study) -> Iterator[str]:
             "accuracy cannot be given here, and the controls are those of the default model."
         )
     else:
-        yield " ".join(_accuracy(task, first=not n) for n, task in enumerate(study.manifest.tasks))
+        yield accuracy_words(study.manifest)
     if verdict.right_for_new_people is not None:
         yield (
             "How often it was right holds for the study's mix of people. Where a condition is "
             "rarer than it was there, more of the verdicts that name it will be wrong."
         )
-    if verdict.outcome != "withheld":
-        yield (
-            f"Model {verdict.model} gave it at {words.clock(verdict.t)}, from {verdict.strides} "
-            "strides. Its reasons quote the measures as they stood then."
-        )
+    yield f"Model {verdict.model} gave it, from {verdict.strides} strides."
     if study.stored and study.analysed_again and study.stored.verdicts:
         said = words.stored_screen(study.stored).title
         yield f"The walk was analysed again. At the time, {study.stored.model} said: {said}."
+
+
+def accuracy_words(manifest: Manifest) -> str:
+    """A stage has its own record beside it, in the few cases where one is named."""
+    main, *later = manifest.tasks
+    told = [task for task in later if not all(map(is_stage, task.labels))]
+    return " ".join(_accuracy(task, first=task is main) for task in (main, *told))
 
 
 def _accuracy(task: Task, first: bool) -> str:

@@ -1,40 +1,25 @@
-"""What the report gathers from steady strides, in memory that does not grow with the walk."""
-
-import math
-import statistics
-from array import array
+"""The mean force of steady strides, in memory that does not grow with the walk."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gaitmon.gait.cycles import STANCE_POINTS, Cycle
-from gaitmon.gait.measures import Tally, stride_row
 from gaitmon.samples import Kind
 
 CURVE_SHARES = np.linspace(0, 1, 101)
-# A stretch starts long enough for a coefficient of variation, and doubles as the walk goes on.
-_FIRST_STRETCH_STRIDES = 6
-_MOST_STRETCHES = 12
-# Student's t at 97.5%, by the number of stretches.
-_T = {3: 4.3, 4: 3.18, 5: 2.78, 6: 2.57, 7: 2.45, 8: 2.36, 9: 2.31, 10: 2.26, 11: 2.23}
 
 
-class SteadyWalking:
+class MeanForce:
     """Arrays with an axis of two hold left, then right. A missing foot's entries are NaN."""
 
     def __init__(self, kind: Kind) -> None:
         self._kind = kind
-        self.times_s = array("d")
         self.counts = np.zeros(2)
         self._loads = np.zeros((2, 2, len(CURVE_SHARES)))
         self._cop = np.zeros((2, STANCE_POINTS, 2))
         self._peaks_n = np.zeros((2, 8))
-        self._stretches = [Tally(kind)]
-        self._stretch_strides = _FIRST_STRETCH_STRIDES
 
     def add(self, cycle: Cycle) -> None:
-        self.times_s.append(cycle.stride.t)
-        self._add_to_stretch(cycle)
         for column, foot in enumerate(cycle.feet):
             if foot is None:
                 continue
@@ -48,15 +33,6 @@ class SteadyWalking:
                 self._peaks_n[column] += cycle.stance_forces_n[column].max(axis=0)
             self._loads[:, column] += load, load * load
             self.counts[column] += 1
-
-    def _add_to_stretch(self, cycle: Cycle) -> None:
-        stretches = self._stretches
-        stretches[-1].add(stride_row(cycle))
-        if stretches[-1].strides == self._stretch_strides:
-            if len(stretches) == _MOST_STRETCHES:
-                stretches[:] = [a + b for a, b in zip(stretches[::2], stretches[1::2], strict=True)]
-                self._stretch_strides *= 2
-            stretches.append(Tally(self._kind))
 
     def _mean(self, sums: NDArray[np.float64]) -> NDArray[np.float64]:
         counts = np.where(self.counts, self.counts, np.nan)
@@ -76,16 +52,3 @@ class SteadyWalking:
 
     def sensor_peaks_n(self) -> NDArray[np.float64]:
         return self._mean(self._peaks_n)
-
-    def margin(self, key: str, strides: int) -> float:
-        """How far a measure of so many of this wearer's strides may be off by chance, at 95%.
-
-        By batch means: from how much it differs between stretches of this walk. 0 if unknown.
-        """
-        found = (stretch.measures().get(key) for stretch in self._stretches[:-1])
-        values = [value for value in found if value is not None]
-        if len(values) not in _T:
-            return 0.0
-        return (
-            _T[len(values)] * statistics.stdev(values) * math.sqrt(self._stretch_strides / strides)
-        )

@@ -1,0 +1,176 @@
+"""A week at a glance, from what is stored. It names no disease, so a patient may read it too."""
+
+from collections.abc import Callable, Iterator, Sequence
+from datetime import date, timedelta
+from statistics import fmean
+from xml.etree.ElementTree import Element, tostring
+
+from gaitmon.store.days import BOUT_LENGTHS, LONG_BOUT_S, MIN_WEAR_S, Day, empty_day
+from gaitmon.store.history import History, StoredWalk
+from gaitmon.views import words
+from gaitmon.views.measure_table import UNKNOWN
+from gaitmon.views.report.day_strip import day_strip, hour_axis, hours_shown, strip_key
+from gaitmon.views.report.markup import Child, section, tag
+
+_DAYS = 7
+_BOUT_HEADINGS = ("under 10 s", "10–30 s", "30–60 s", "longer")
+_LITTLE_WEAR = (
+    f"A day with under {MIN_WEAR_S // 3600} hours of wear says little about how much the wearer "
+    "walked, and is left out of the averages."
+)
+
+
+def last_day_of(walk: StoredWalk) -> date:
+    """The day of its last second, so that a walk up to midnight does not gain an empty day."""
+    lasted = timedelta(seconds=max(walk.duration_s * walk.clock_ratio - 1, 0))
+    return (walk.started + lasted).astimezone().date()
+
+
+def read_week(history: History, wearer: str | None, last_day: date | None = None) -> list[Day]:
+    """Seven days, the empty ones too. A `wearer` of None is the walks without a name."""
+    if last_day is None:
+        today = history.day(wearer)
+        ends = [last_day_of(walk) for walk in history.walks(wearer) if walk.wearer == wearer]
+        last_day = today.date if today.medication_times else max(ends, default=today.date)
+    dates = [last_day - timedelta(days) for days in reversed(range(_DAYS))]
+    found = {d.date: d for d in history.days(wearer, dates[0], last_day) if d.wearer == wearer}
+    return [found.get(day) or empty_day(day, wearer) for day in dates]
+
+
+def week_fragment(history: History, wearer: str | None, last_day: date | None = None) -> str:
+    """For a page that has week.css and theme.css."""
+    week = week_element(read_week(history, wearer, last_day), history)
+    return tostring(week, encoding="unicode", method="html")
+
+
+def week_element(days: Sequence[Day], history: History) -> Element:
+    return tag("div.week", *_parts(days, history))
+
+
+def _parts(days: Sequence[Day], history: History) -> Iterator[Child]:
+    yield from (tag("p.caution", caution) for caution in _cautions(days, history))
+    yield _averages(days)
+    hours = hours_shown(days)
+    axis = tag("div.day.axis", hour_axis(hours))
+    rows = (_day_row(day, day_strip(day, hours)) for day in days)
+    yield section(
+        "Along the hours",
+        tag("div", axis, *rows),
+        tag("p.note", _LITTLE_WEAR) if any(d.little_wear and d.recorded_s for d in days) else None,
+        key=strip_key(),
+    )
+    if recorded := [day for day in days if day.recorded_s or day.medication_times]:
+        yield _table_section(recorded)
+
+
+def _cautions(days: Sequence[Day], history: History) -> Iterator[str]:
+    if any(day.synthetic for day in days):
+        yield f"{words.SYNTHETIC}: some of this walking was generated, not recorded from a person."
+    if uncertain := [_day_name(day) for day in days if day.date_uncertain]:
+        yield f"The monitor's clock was not set, so the times may be wrong: {', '.join(uncertain)}."
+    ids = dict.fromkeys(walk_id for day in days for walk_id in day.walk_ids)
+    summaries = [words.summary_of(history.walk(walk_id)) for walk_id in ids]
+    if faulty_s := sum(summary.state_s.get("sensor_fault", 0) for summary in summaries):
+        faults = dict.fromkeys(fault for summary in summaries for fault in summary.faults)
+        spent = words.span(faulty_s)
+        yield f"A sensor was faulty for {spent}, so steps may be missing: {'; '.join(faults)}."
+    for cause in dict.fromkeys(filter(None, (summary.poor_timing for summary in summaries))):
+        yield f"{words.POOR_TIMING}: {cause}."
+
+
+def _averages(days: Sequence[Day]) -> Element:
+    full = [day for day in days if not day.little_wear]
+    freezes, frozen_s = sum(day.freezes for day in days), sum(day.frozen_s for day in days)
+    tiles = [
+        (f"{fmean(day.steps for day in full):,.0f}" if full else UNKNOWN, "steps a day"),
+        (words.span(fmean(day.walking_s for day in full)) if full else UNKNOWN, "of walking a day"),
+        (f"{len(full)} of {len(days)}", "days worn long enough"),
+        (f"{freezes:,}", f"possible freeze{'s' * (freezes != 1)} this week"),
+    ]
+    lasted = f"The possible freezes lasted {words.span(frozen_s)} in all. " * bool(freezes)
+    return tag(
+        "section",
+        tag("div.tiles", *(tag("p", tag("b", figure), meaning) for figure, meaning in tiles)),
+        tag("p.note", lasted + words.FREEZE_NOTE),
+    )
+
+
+def _day_name(day: Day) -> str:
+    return f"{day.date:%a} {day.date.day} {day.date:%b}"
+
+
+def _day_row(day: Day, strip: Element) -> Element:
+    """On a day with little wear that is what is said first, and the steps are only a footnote."""
+    steps, worn = words.counted(day.steps, "step"), f"worn {words.span(day.worn_s)}"
+    if not day.little_wear:
+        first, second = steps, f"{words.span(day.walking_s)} walking"
+    elif not day.worn_s:
+        first, second = "Not worn" if day.recorded_s else "Not recorded", ""
+    else:
+        first, second = (
+            "Today so far" if day.date == date.today() else "Little wear",
+            f"{worn}, {steps}",
+        )
+    return tag(
+        "div.day.little-wear" if day.little_wear else "div.day",
+        tag("p.date", _day_name(day)),
+        strip,
+        tag("p.totals", tag("b", first), tag("span", second)),
+    )
+
+
+def _known(value: float | None, decimals: int) -> str:
+    return UNKNOWN if value is None else f"{value:.{decimals}f}"
+
+
+def _bouts(length: str) -> Callable[[Day], str]:
+    return lambda day: f"{day.bouts_by_length[length]:,}"
+
+
+_COLUMNS: dict[str, dict[str, Callable[[Day], str]]] = {
+    "": {
+        "Worn": lambda day: words.span(day.worn_s),
+        "Steps": lambda day: f"{day.steps:,}",
+        "Walking": lambda day: words.span(day.walking_s),
+    },
+    "Bouts of walking": dict(zip(_BOUT_HEADINGS, map(_bouts, BOUT_LENGTHS), strict=True)),
+    f"In bouts from {LONG_BOUT_S} s": {
+        "Cadence": lambda day: _known(day.cadence_spm, 0),
+        "Variability": lambda day: _known(day.stride_cv_pct, 1),
+    },
+    "Possible freezes": {
+        "Number": lambda day: f"{day.freezes:,}",
+        "Time": lambda day: words.span(day.frozen_s) if day.frozen_s else UNKNOWN,
+    },
+}
+
+
+def _table_section(days: Sequence[Day]) -> Element:
+    columns = {name: cell for group in _COLUMNS.values() for name, cell in group.items()}
+    groups = (tag("th.group", name, colspan=len(group)) for name, group in _COLUMNS.items())
+    head = tag(
+        "thead",
+        tag("tr", tag("th"), *groups),
+        tag(
+            "tr",
+            tag("th"),
+            *(tag("th.number", name) for name in columns),
+            tag("th.marks-at", "Medication"),
+        ),
+    )
+    rows = (
+        tag(
+            "tr.little-wear" if day.little_wear else "tr",
+            tag("th", _day_name(day)),
+            *(tag("td.number", cell(day)) for cell in columns.values()),
+            tag("td.marks-at", " ".join(f"{at:%H:%M}" for at in day.medication_times) or UNKNOWN),
+        )
+        for day in days
+    )
+    note = (
+        "A bout has at least three strides of each foot, and no break of over 3 s. Cadence is in "
+        "steps a minute, and variability is that of stride time, in %. Medication times are those "
+        "that the wearer marked. Grey rows are days with little wear."
+    )
+    table = tag("table.measures.days", head, tag("tbody", *rows))
+    return section("Day by day", tag("div.wide", table), tag("p.note", note))
