@@ -1,10 +1,13 @@
 """Walks put into a history, for the tests of whatever reads one."""
 
+from datetime import datetime
+
 import numpy as np
 
 from gaitmon.classify.model import load_model
 from gaitmon.monitor import Monitor
-from gaitmon.samples import Block
+from gaitmon.records import Bout, Contact, Summary
+from gaitmon.samples import FEET, Block, Insole
 from gaitmon.store.details import WalkDetails
 from gaitmon.store.history import History
 from gaitmon.store.writer import WalkWriter
@@ -33,3 +36,24 @@ def store_synthetic(path, kind="fsr", duration_s=40, wearer=None, close=True, **
 
 def all_samples(walk):
     return np.concatenate([block.values for block in walk.blocks()])
+
+
+def store_steps(path, started, duration_s, bouts, wearer="Ann", records=(), lost=()):
+    """A walk of any length without its samples' cost. A bout is its start and its strides of 1 s.
+
+    `lost` holds the start and the end of each gap.
+    """
+    made = []
+    for start_t, strides in bouts:
+        for step in range(2 * strides + 1):
+            made.append(Contact(start_t + step / 2, FEET[step % 2], "heel_strike"))
+        made.append(Bout(start_t + strides, start_t, 2 * strides + 1, strides, 120.0, 2.0))
+    edges = [0, *(t for gap in lost for t in gap), duration_s]
+    blocks = [
+        Block(20 * start, np.zeros((20 * (stop - start), 1), np.float32))
+        for start, stop in zip(edges[::2], edges[1::2], strict=True)
+    ]
+    summary = Summary(duration_s, 20 * duration_s, 0, 0, {}, {})
+    with WalkWriter(path, Insole("fsr", 20, ("left",)), "test", WalkDetails(wearer)) as writer:
+        writer.write(blocks, [*made, *records, summary])
+    return History(path).edit(writer.id, started and datetime.fromisoformat(started))

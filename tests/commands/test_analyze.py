@@ -1,11 +1,15 @@
+import csv
 import json
 import os
+from pathlib import Path
 
+import numpy as np
 import pytest
 
 import gaitmon
 from gaitmon.commands.main import main
 from gaitmon.store.history import History
+from gaitmon_sim.walker import Walker
 from running import GAITMON, Running
 from stored_walks import store_synthetic
 
@@ -71,3 +75,41 @@ def test_the_table_marks_a_walk_that_had_a_sensor_fault(data_dir, capsys):
     _, faulty, sound = capsys.readouterr().out.splitlines()[:3]
     assert faulty.endswith("No verdict (Sensor fault)")
     assert "fault" not in sound
+
+
+@pytest.fixture
+def tables(tmp_path, monkeypatch):
+    """A long walk, a short one with a formula for a name, and a file without walking."""
+    monkeypatch.chdir(tmp_path)
+    walker = Walker(rate_hz=100)
+    made = {"long.csv": walker.walk(60), "=1+1.csv": walker.walk(12), "off.csv": walker.stand(5)}
+    for name, part in made.items():
+        np.savetxt(name, part.values, "%d", ",", header="left,right", comments="")
+    return [*made, "--rate=100"]
+
+
+def test_the_csv_has_every_measure_of_each_file_in_their_order(tables, capsys):
+    assert main(["analyze", "gone.csv", *tables, "--csv", "--distance=20"]) == 2
+    out, messages = capsys.readouterr()
+    gone, long, short, _ = csv.DictReader(out.splitlines())
+    assert (gone["file"], long["file"], short["file"]) == ("gone.csv", "long.csv", "'=1+1.csv")
+    assert "gone.csv" in gone["error"] and not long["error"]
+    *_, summary = gaitmon.analyze("long.csv", rate_hz=100)
+    timing = {k: v for k, v in summary.measures.items() if not k.startswith(("speed", "stride_l"))}
+    assert {key: float(long[key]) for key in timing} == timing
+    assert float(long["speed_mps"]) == pytest.approx(20 / 60, rel=0.1)
+    assert messages.index("gone.csv") < messages.index("off: ")
+
+
+def test_a_stored_walk_keeps_its_condition_and_a_near_duplicate_name_is_pointed_out(tables, capsys):
+    for wearer in ("Ann Baker", "ann baker"):
+        flags = ["--store=walks.db", "--condition=fast", f"--wearer={wearer}"]
+        assert main(["analyze", tables[1], tables[-1], *flags]) == 0
+    assert capsys.readouterr().err.count("much like Ann Baker") == 1
+    assert History(Path("walks.db")).walk(2).condition == "fast"
+
+
+@pytest.mark.parametrize("flags", [["--wearer=Ann"], ["--condition=fast"], ["--patient", "--csv"]])
+def test_a_flag_that_would_do_nothing_gets_a_warning(tables, capsys, flags):
+    assert main(["analyze", tables[1], tables[-1], *flags]) == 0
+    assert f"{flags[0].partition('=')[0]} does nothing" in capsys.readouterr().err

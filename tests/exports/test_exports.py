@@ -1,6 +1,8 @@
 import csv
 import json
 import stat
+import statistics
+import tracemalloc
 
 import numpy as np
 import pyedflib
@@ -9,11 +11,12 @@ from fhir.resources.bundle import Bundle as BundleR5
 from fhir.resources.R4B.bundle import Bundle as BundleR4
 
 from gaitmon.commands.main import main
-from gaitmon.records import STRIDE_COLUMNS
+from gaitmon.records import STRIDE_COLUMNS, Cue, Freeze
 from gaitmon.samples import Block, Insole
 from gaitmon.sources.files.recording import open_recording
+from gaitmon.store.history import History
 from gaitmon_sim.walker import Walker
-from stored_walks import all_samples, store_blocks, store_synthetic
+from stored_walks import all_samples, store_blocks, store_steps, store_synthetic
 
 
 @pytest.fixture
@@ -109,10 +112,11 @@ def test_edf_keeps_time_across_a_gap_at_any_rate(store, rate_hz):
 def test_fhir_holds_each_measure_in_ucum_units_and_each_verdict(store, reader, kind):
     walk, _ = store_synthetic(store, kind, wearer="Zoë")
     patient, *entries = reader.model_validate_json(export(walk, "fhir").read_bytes()).entry
-    found = {entry.resource.code.coding[0].code: entry.resource for entry in entries}
+    found = {entry.resource.code.coding[-1].code: entry.resource for entry in entries}
     assert patient.resource.name[0].text == "Zoë"
     assert {observation.subject.reference for observation in found.values()} == {patient.fullUrl}
     known = {key: value for key, value in walk.measures.items() if value is not None}
+    known.pop("speed_error_mps", None)  # It is in the speed's method.
     assert {key: float(found[key].valueQuantity.value) for key in known} == known
     cadence = found["cadence_spm"]
     assert cadence.valueQuantity.system == "http://unitsofmeasure.org"
@@ -129,7 +133,7 @@ def test_fhir_of_an_interrupted_walk_is_preliminary(store):
     assert {entry["resource"]["status"] for entry in entries} == {"preliminary"}
 
 
-@pytest.mark.parametrize("form", ["csv", "ts", "edf", "fhir"])
+@pytest.mark.parametrize("form", ["csv", "ts", "episodes", "edf", "fhir", "fhir-transaction"])
 def test_a_walk_of_one_sample_exports(store, form):
     walk, _ = store_blocks(store, Insole("fsr", 300), [Block(0, np.full((1, 2), 0.5, np.float32))])
     assert (export(walk, form).stat().st_size > 0) == (form != "ts")
@@ -165,3 +169,96 @@ def test_a_bad_place_is_refused_and_nothing_is_lost(store, capsys, out, cause):
     assert main(["export", *arguments]) == 2
     assert cause in capsys.readouterr().err
     assert list(walk.strides())
+
+
+def read_csv(walk, form):
+    with export(walk, form).open(newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def test_the_measures_can_be_recomputed_from_the_steady_strides(store, data_dir):
+    recording = open_recording(data_dir / "gaitndd" / "park1.hea")
+    walk, _ = store_blocks(store, recording.insole, recording.blocks())
+    steady = [row for row in read_csv(walk, "csv") if row["steady"] == "1"]
+    assert len(steady) == walk.summary.steady_strides < walk.stride_count
+    strides_s = [float(row["left_stride_s"]) for row in steady if row["left_stride_s"]]
+    mean_s = statistics.mean(strides_s)
+    assert mean_s == pytest.approx(walk.measures["left_stride_s"], abs=1e-4)
+    cv_pct = 100 * statistics.stdev(strides_s) / mean_s
+    assert cv_pct == pytest.approx(walk.measures["left_stride_cv_pct"], abs=1e-3)
+
+
+def test_bouts_freezes_and_cues_are_in_each_export(store):
+    records = [Cue(31.0, True, 110.0), Freeze(34.0, 30.0, 4.0), Cue(38.0, False, 110.0)]
+    walk = store_steps(store, None, 60, [(10, 20), (35, 10)], records=records)
+    rows = [(r["type"], r["start_t"], r["duration_s"]) for r in read_csv(walk, "episodes")]
+    expected = [("bout", 10, 20), ("freeze", 30, 4), ("cue", 31, 7), ("bout", 35, 10)]
+    assert [(kind, float(start), float(length)) for kind, start, length in rows] == expected
+    spans = [(text.split()[-1], *times) for *times, text in read_edf(walk)[1] if times[1] > 0]
+    assert spans == expected
+    _, *entries = json.loads(export(walk, "fhir").read_text())["entry"]
+    found = {e["resource"]["code"]["coding"][0]["code"]: e["resource"] for e in entries}
+    values = {"55423-8": 62, "bouts": 2, "freezes": 1, "frozen_s": 4, "cued_s": 7}
+    assert {code: found[code]["valueQuantity"]["value"] for code in values} == values
+
+
+def test_edf_marks_where_one_foot_had_no_samples(store):
+    values = np.arange(800, dtype=np.float32).reshape(400, 2)
+    values[150:250, 1] = np.nan
+    blocks = [Block(0, values[:200]), Block(200, values[200:])]
+    signals, annotations, _, _ = read_edf(store_blocks(store, Insole("fsr", 100), blocks)[0])
+    assert np.array_equal(signals, np.nan_to_num(values, nan=values[149, 1]))
+    assert [a for a in annotations if "samples" in a[2]] == [(1.5, 1.0, "no right samples")]
+
+
+def test_edf_takes_no_more_memory_for_a_longer_walk(store):
+    peaks = []
+    for hours in (1, 8):
+        walk = store_steps(store, None, hours * 3600, [])
+        tracemalloc.start()
+        export(walk, "edf")
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+    assert peaks[1] < peaks[0] + 300_000  # The longer one has 1 MB more of samples.
+
+
+class Server:
+    """The conditional create and update of FHIR's transaction, by identifier."""
+
+    def __init__(self):
+        self.resources = {}
+
+    def take(self, path):
+        assert BundleR4.model_validate_json(path.read_bytes()).type == "transaction"
+        BundleR5.model_validate_json(path.read_bytes())
+        places = {}
+        for entry in json.loads(path.read_text())["entry"]:
+            request, resource = entry["request"], entry["resource"]
+            kind, _, search = request["url"].partition("?")
+            search = {"POST": request.get("ifNoneExist"), "PUT": search}[request["method"]]
+            assert search == "identifier={system}|{value}".format(**resource["identifier"][0])
+            assert (kind, search) not in places.values()
+            places[entry["fullUrl"]] = kind, search
+            if "subject" in resource:
+                resource["subject"] = places[resource["subject"]["reference"]]
+            if request["method"] == "PUT" or (kind, search) not in self.resources:
+                self.resources[kind, search] = resource
+
+    def of(self, kind):
+        return [r for r in self.resources.values() if r["resourceType"] == kind]
+
+
+def test_a_transaction_sent_twice_changes_nothing_and_links_a_wearers_walks(store, tmp_path):
+    server, (walk, _) = Server(), store_synthetic(store, wearer="Ann|a&b")
+    server.take(export(walk, "fhir-transaction"))
+    once, observations = dict(server.resources), len(server.of("Observation"))
+    server.take(export(walk, "fhir-transaction"))
+    assert server.resources == once
+    server.take(export(History(store).edit(1, condition="dual-task"), "fhir-transaction"))
+    assert len(server.of("Observation")) == observations
+    assert all({"text": "Condition: dual-task"} in o["note"] for o in server.of("Observation"))
+    server.take(export(store_steps(store, None, 9, [], "Ann|a&b"), "fhir-transaction"))
+    assert len(server.of("Patient")) == len({o["subject"] for o in server.of("Observation")}) == 1
+    for path, wearer in ((tmp_path / "other.db", "Ann|a&b"), (store, None), (store, None)):
+        server.take(export(store_steps(path, None, 9, [], wearer), "fhir-transaction"))
+    assert len(server.of("Patient")) == 4

@@ -4,7 +4,6 @@ import json
 import os
 import shutil
 import sqlite3
-import struct
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import closing, suppress
@@ -24,6 +23,7 @@ from gaitmon.store.walk import UNREADABLE, StoredWalk, walk_from_row
 # Past an unreadable page, keys are tried one by one, and after this many in ever longer leaps.
 _SINGLE_STEPS = 200
 _LARGEST_KEY = 2**40
+_WORDS = ("left", "right", "heel_strike", "toe_off")
 # Room for the recording to go on while both files are there.
 _SPARE_BYTES = 20 * 10**6
 
@@ -113,6 +113,13 @@ def _remove(draft: Path) -> None:
         Path(f"{draft}{ending}").unlink(missing_ok=True)
 
 
+def _check_values(row: sqlite3.Row) -> None:
+    """Damage may begin in the middle of a row, and these rows have no checksum."""
+    for value in row:
+        if not (value is None or value in _WORDS or abs(value) < _LARGEST_KEY):
+            raise ValueError(f"{value!r} was never stored")
+
+
 class _Copy:
     def __init__(self, source: sqlite3.Connection, target: sqlite3.Connection, path: Path) -> None:
         self._source, self._target, self._path = source, target, path
@@ -132,7 +139,7 @@ class _Copy:
             self._target.execute("UPDATE history SET uid = ?", [row["uid"]])
         for walk in self._walks.values():
             for table in WALK_TABLES.keys() - {"blocks", "events"}:
-                self._copy(table, WALK_TABLES[table], lambda _: None, walk.id)
+                self._copy(table, WALK_TABLES[table], _check_values, walk.id)
             self._recount(walk)
         self._keep_ids_unused()
         whole = self._walks.keys() - self._partial
@@ -144,9 +151,16 @@ class _Copy:
         columns = [row["name"] for row in self._target.execute(f"PRAGMA table_info({table})")]
         statement = f"INSERT OR IGNORE INTO {table} VALUES ({', '.join('?' * len(columns))})"
         for row in self._readable(table, key, walk):
-            with suppress(*UNREADABLE, struct.error, GaitmonError):
+            try:
                 check(row)
+            except (*UNREADABLE, GaitmonError):
+                self._note_loss(walk)
+            else:
                 self._target.execute(statement, [row[name] for name in columns])
+
+    def _note_loss(self, walk: int | None) -> None:
+        if walk is not None:
+            self._partial.add(walk)
 
     def _readable(self, table: str, key: str, walk: int | None = None) -> Iterator[sqlite3.Row]:
         """The rows in the order of a key, going round each page that cannot be read."""
@@ -167,8 +181,7 @@ class _Copy:
                 if failures or not was_careful:
                     return
             except sqlite3.DatabaseError:
-                if walk is not None:
-                    self._partial.add(walk)
+                self._note_loss(walk)
                 after += 2 ** max(failures - _SINGLE_STEPS, 0) if failures else 0
                 failures += 1
 

@@ -3,6 +3,7 @@
 import json
 import math
 import sqlite3
+import struct
 import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -39,7 +40,7 @@ from gaitmon.store.process_mark import is_running
 from gaitmon.store.record_json import restore, restore_record, restore_verdicts
 
 # What decoding a damaged row can raise.
-UNREADABLE = (zlib.error, ValueError, KeyError, TypeError, IndexError, AttributeError)
+UNREADABLE = (zlib.error, struct.error, ValueError, KeyError, TypeError, IndexError, AttributeError)
 
 _Tabled = TypeVar("_Tabled", Contact, Stride, Bout, Freeze)
 _time = attrgetter("t")

@@ -4,7 +4,7 @@ import os
 import sqlite3
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from types import TracebackType
 from typing import Any, Self
@@ -14,7 +14,7 @@ from gaitmon.records import Measures, Record
 from gaitmon.samples import Block, Insole
 from gaitmon.store.batch import Batch, Totals, insert_batch, update_walk
 from gaitmon.store.clock import read_clock, uptime_s
-from gaitmon.store.database import StoreUnavailableError, open_for_writing, transaction
+from gaitmon.store.database import StoreUnavailableError, explained, open_for_writing, transaction
 from gaitmon.store.details import WalkDetails
 from gaitmon.store.journal import SLOTS, delete_journal, encode_entry, write_entry
 from gaitmon.store.process_mark import process_mark
@@ -74,7 +74,7 @@ class WalkWriter:
         self, blocks: Sequence[Block], records: Sequence[Record], measures: Measures | None = None
     ) -> None:
         """`measures` are those of the walk so far, which are kept in case it is interrupted."""
-        connection = self._connection = self._connection or open_for_writing(self._path)
+        connection = self._connection or self._connect()
         batch = Batch(tuple(b for b in blocks if len(b.values)), tuple(records), measures)
         has_news = batch.records or self.details != self._stored_details
         if not (batch.blocks or (has_news and self.id)):
@@ -86,6 +86,20 @@ class WalkWriter:
             self._slot += 1
         else:
             self._fold(connection, self._journal + batch)
+
+    def _connect(self) -> sqlite3.Connection:
+        connection = open_for_writing(self._path)
+        if self.id:
+            with explained(self._path):
+                row = connection.execute("SELECT * FROM walks WHERE id = ?", [self.id]).fetchone()
+            # The file has been rescued meanwhile, and may hold less of the walk, or none.
+            if row:
+                self._folded = replace(self._folded, samples=row["samples"], strides=row["strides"])
+            else:
+                self.id, self._folded, self._stored_details = None, Totals(), WalkDetails()
+            self._slot = SLOTS
+        self._connection = connection
+        return connection
 
     def _entry(self, batch: Batch) -> bytes | None:
         """None where the journal will not do."""
