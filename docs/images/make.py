@@ -15,19 +15,36 @@ import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import datetime, timedelta
 from pathlib import Path
+from unittest.mock import patch
 
+import numpy as np
 from PIL import Image
 from playwright.sync_api import Page, sync_playwright
 from rich.console import Console
 from rich.terminal_theme import TerminalTheme
 from rich.text import Text
 
+from gaitmon.records import Bout, Contact, Freeze, Record, Summary
+from gaitmon.samples import FEET, Block, Insole
+from gaitmon.store.details import WalkDetails
+from gaitmon.store.history import History
+from gaitmon.store.writer import WalkWriter
+
 HERE = Path(__file__).resolve().parent
 DATA = Path(os.environ["GAITMON_DATA"]).resolve()
 FSR_WALK = DATA / "gaitndd" / "park1.hea"
 # One person's seven walks, so that the report has a trend.
 VGRF_WALKS = sorted(DATA.glob("gaitpdb/JuPt11_*"))
+# A usual walk, its repeat and a dual task.
+VISIT_WALKS = sorted(DATA.glob("gaitpdb/GaPt14_*"))
+# No real week has been recorded, so its picture is of made-up days.
+_WEARER = "Example"
+_INSOLE = Insole("fsr", 20, FEET, synthetic=True)
+_WORN_H = (13.5, 14, 2.5, 0, 14.5, 12, 13)
+_DOSES_H = (8, 13, 18)
+_STRIDE_S = 1.15
 _GAP = 16
 _COLOURS = "1b212a ff7d85 5fe0ae ffc45c 62b0ff dfadff 6cd0f0 e9eef4"
 _THEME = TerminalTheme(
@@ -121,23 +138,77 @@ def page(page: Page, _: Path) -> Image.Image:
         return Image.open(io.BytesIO(page.screenshot(full_page=True)))
 
 
-def report(page: Page, scratch: Path) -> Image.Image:
-    store, html = ("--store", scratch / "report.db"), scratch / "report.html"
-    run("gaitmon", "analyze", *VGRF_WALKS, *store, "--wearer", "JuPt11")
-    run("gaitmon", "report", len(VGRF_WALKS), *store, "--out", html)
-    page.goto(html.as_uri())
+def _printed(page: Page, scratch: Path, *arguments: object) -> Image.Image:
+    run("gaitmon", "report", *arguments, "--out", scratch / "report.html")
+    page.goto((scratch / "report.html").as_uri())
     page.pdf(path=scratch / "report.pdf", format="A4")
     run("pdftoppm", "-r", 100, "-png", scratch / "report.pdf", scratch / "sheet")
     return side_by_side([[*map(Image.open, sorted(scratch.glob("sheet*")))]], "#c9cfd7")
 
 
+def report(page: Page, scratch: Path) -> Image.Image:
+    store = ("--store", scratch / "walks.db")
+    run("gaitmon", "analyze", *VGRF_WALKS, *store, "--wearer", "JuPt11")
+    return _printed(page, scratch, len(VGRF_WALKS), *store)
+
+
+def visit(page: Page, scratch: Path) -> Image.Image:
+    store = ("--store", scratch / "walks.db")
+    run("gaitmon", "analyze", *VISIT_WALKS, *store, "--wearer", "GaPt14")
+    for walk, condition in enumerate(("usual", "usual", "dual-task"), 1):
+        run("gaitmon", "edit", walk, "--condition", condition, *store)
+    return _printed(page, scratch, 1, "--visit", *store)
+
+
+def _store_week(path: Path) -> None:
+    rng, history = np.random.default_rng(0), History(path)
+    for number, worn_h in enumerate(_WORN_H):
+        if not worn_h:
+            continue
+        midnight = datetime(2026, 3, 2 + number).astimezone()
+        duration_s = round(3600 * worn_h)
+        samples = np.zeros((round(_INSOLE.rate_hz * duration_s), 2), np.float32)
+        summary = Summary(duration_s, len(samples), 0, 0, {}, {})
+        with WalkWriter(path, _INSOLE, "made up", WalkDetails(_WEARER, "daily")) as writer:
+            writer.write([Block(0, samples)], [*_made_up_day(rng, duration_s), summary])
+        assert writer.id
+        history.edit(writer.id, midnight + timedelta(hours=rng.uniform(6.7, 7.6)))
+        for dose_h in _DOSES_H:
+            taken = midnight + timedelta(hours=rng.normal(dose_h, 0.3))
+            with patch("time.time", taken.timestamp):
+                history.mark_medication(_WEARER)
+
+
+def _made_up_day(rng: np.random.Generator, duration_s: float) -> list[Record]:
+    records: list[Record] = []
+    start_t = 5.0
+    while start_t < duration_s - 1500:
+        strides = int(np.clip(rng.lognormal(2.6, 1.3), 4, 1000))
+        times = start_t + _STRIDE_S / 2 * np.arange(2 * strides + 1)
+        end_t = float(times[-1])
+        records += [Contact(t, FEET[n % 2], "heel_strike") for n, t in enumerate(times.tolist())]
+        cadence_spm, cv_pct = rng.normal(120 / _STRIDE_S, 4), rng.uniform(2.5, 4.5)
+        records.append(Bout(end_t, start_t, len(times), strides, cadence_spm, cv_pct))
+        if rng.random() < 0.03:
+            frozen_s = rng.uniform(2, 12)
+            records.append(Freeze(end_t + frozen_s, end_t, frozen_s))
+        start_t = end_t + 15 + rng.exponential(rng.choice((100, 900)))
+    return records
+
+
+def week(page: Page, scratch: Path) -> Image.Image:
+    _store_week(scratch / "walks.db")
+    return _printed(page, scratch, "--week", "--store", scratch / "walks.db")
+
+
 def main() -> None:
-    makers = {maker.__name__: maker for maker in (terminal, display, page, report)}
-    with sync_playwright() as playwright, tempfile.TemporaryDirectory() as scratch:
+    makers = {maker.__name__: maker for maker in (terminal, display, page, report, visit, week)}
+    with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         for name in sys.argv[1:] or makers:
             tab = browser.new_page(viewport={"width": 1280, "height": 800})
-            picture = makers[name](tab, Path(scratch)).convert("RGB")
+            with tempfile.TemporaryDirectory() as scratch:
+                picture = makers[name](tab, Path(scratch)).convert("RGB")
             small = picture.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
             small.save(HERE / f"{name}.png", optimize=True)
             tab.close()

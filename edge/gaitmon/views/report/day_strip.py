@@ -84,8 +84,8 @@ def day_strip(day: Day, hours: Hours) -> Element:
     ):
         place = {"x": _at(start, hours), "width": _width(stop - start, hours)}
         svg.append(tag("rect.worn", y=_MARKS_HEIGHT, height=tall, **place))
-    for hour in range(hours.start, hours.stop + 1, 2):
-        x = _at(hour, hours)
+    for even_hour in range(hours.start, hours.stop + 1, 2):
+        x = _at(even_hour, hours)
         svg.append(tag("line", x1=x, x2=x, y1=_MARKS_HEIGHT, y2=_HEIGHT))
     for hour, walked_s in seconds_by_quarter(day.bout_spans).items():
         height = max(tall * min(walked_s / _QUARTER_S, 1), 1.5)
@@ -93,9 +93,15 @@ def day_strip(day: Day, hours: Hours) -> Element:
         svg.append(tag("rect.walked", y=_HEIGHT - height, height=height, **place))
     for at in day.medication_times:
         x = _at(_hour(at), hours)
-        svg.append(tag("line.medication", x1=x, x2=x, y1=8, y2=_HEIGHT))
+        svg.append(tag("line.medication", x1=x, x2=x, y1=_MARKS_HEIGHT, y2=_HEIGHT))
         svg.append(
-            tag("circle.medication", tag("title", f"Medication at {at:%H:%M}"), cx=x, cy=8, r=4)
+            tag(
+                "circle.medication",
+                tag("title", f"Medication at {at:%H:%M}"),
+                cx=x,
+                cy=_MARKS_HEIGHT + 4,
+                r=4,
+            )
         )
     svg.extend(_freeze_marks(day, hours))
     return svg

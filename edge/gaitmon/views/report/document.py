@@ -6,10 +6,11 @@ from datetime import date
 
 from gaitmon.store.history import History, StoredWalk
 from gaitmon.views import words
+from gaitmon.views.measure_table import measure_rows
 from gaitmon.views.report.force import force_section
 from gaitmon.views.report.freezes import freezes_section
 from gaitmon.views.report.markup import tag
-from gaitmon.views.report.measures import measures_section
+from gaitmon.views.report.measures import meanings, measures_section
 from gaitmon.views.report.quality import cautions, quality_section
 from gaitmon.views.report.series import series_section
 from gaitmon.views.report.sheet import date_and_time, date_words, render_sheet
@@ -45,6 +46,7 @@ def render_report(study: Study, way_back: str | None = None, *, patient: bool = 
         verdict_card(study, patient),
         limits_section(study),
         measures_section(study),
+        meanings(measure_rows(study.summary.measures, None)),
         freezes_section(study),
         trend_section(study),
         series_section(study),

@@ -36,7 +36,7 @@ def measures_section(study: Study) -> Element:
     table = tag("table.measures", tag("thead", head), tag("tbody", *map(_row, rows)))
     estimates = ESTIMATE_NOTE if any(row.error for row in rows) else ""
     if study.reference is None:
-        return section(title, table, tag("p.note", estimates), meanings(rows))
+        return section(title, table, tag("p.note", estimates))
     key = [
         entry("b", "overall", "❙"),
         *(entry(*e) for e in FEET_KEY),
@@ -46,7 +46,7 @@ def measures_section(study: Study) -> Element:
         f"Controls: {controls_words(study.reference)}, both feet averaged. "
         f"One healthy person in ten lies outside any one range. {estimates}"
     )
-    return section(title, table, tag("p.note", note), meanings(rows), key=key)
+    return section(title, table, tag("p.note", note), key=key)
 
 
 def _row(row: Row) -> Element:
@@ -70,7 +70,7 @@ def _row(row: Row) -> Element:
 
 
 def meanings(rows: list[Row]) -> Element:
-    known = [row for row in rows if row.key in _MEANINGS]
+    known = [row for row in rows if row.key in _MEANINGS and row.value is not None]
     return facts(
         "dl.meanings.note", ((f"{row.name}: ", f"{_MEANINGS[row.key]}. ") for row in known)
     )

@@ -37,10 +37,11 @@ def trend_section(study: Study) -> Element | None:
     if len(rows := [row for row in rows if row.value is not None]) > 6:
         rows = [row for row in rows if row.key != "swing_cv_pct"]
     figures = (_figure(row, walks, date_words(shown[0].started)) for row in rows)
+    first = f"the first is walk {shown[0].id}, and " * (len(shown) > 1)
     note = (
-        f"{len(walks)} walks with the same condition and medication state: the first is walk "
-        f"{shown[0].id}, and the last before this one is walk {shown[-1].id}, "
-        f"{date_words(shown[-1].started)}.{aside} {WITHIN_ONE_VISIT}"
+        f"{len(walks)} walks with the same condition and medication state: {first}the last before "
+        f"this one is walk {shown[-1].id}, {date_words(shown[-1].started)}.{aside} "
+        + WITHIN_ONE_VISIT
     )
     key = [entry("b.outside", "change larger than the threshold", "◆")]
     key += [entry("i.swatch.band", "controls")] if study.reference else []
@@ -72,8 +73,8 @@ def _figure(row: Row, walks: list[MeasuredWalk], first_date: str) -> Element:
             chart.line("path.course.outside", [start, end])
             chart.marks("path.changed", [end], _DIAMOND)
     chart.marks("path.visits", points, "h0")
-    value = tag("b", f"{row.number(row.value)} {row.error}")
-    figure = tag("figure", tag("figcaption", title, value), chart.svg)
+    latest = tag("b", f"{row.number(row.value)} {row.error}")
+    figure = tag("figure", tag("figcaption", title, latest), chart.svg)
     # A slow drift never shows from one walk to the next.
     for since, index in (("last", -2), ("first", 0))[: len(points) - 1]:
         change = Comparison(walks[points[index][0]], walks[-1]).row(row.key)

@@ -72,13 +72,13 @@ def _limits(study: Study) -> Iterator[str]:
             "accuracy cannot be given here, and the controls are those of the default model."
         )
     else:
-        yield accuracy_words(study.manifest)
+        source = f"It is {verdict.model}, and saw {verdict.strides} strides."
+        yield f"{accuracy_words(study.manifest)} {source}"
     if verdict.right_for_new_people is not None:
         yield (
             "How often it was right holds for the study's mix of people. Where a condition is "
             "rarer than it was there, more of the verdicts that name it will be wrong."
         )
-    yield f"Model {verdict.model} gave it, from {verdict.strides} strides."
     if study.stored and study.analysed_again and study.stored.verdicts:
         said = words.stored_screen(study.stored).title
         yield f"The walk was analysed again. At the time, {study.stored.model} said: {said}."

@@ -5,6 +5,7 @@ from xml.etree.ElementTree import Element
 
 from gaitmon.classify.manifest import Reference
 from gaitmon.gait.glossary import TERMS
+from gaitmon.store.details import WalkDetails
 from gaitmon.store.history import History, StoredWalk
 from gaitmon.views import words
 from gaitmon.views.change import WITHIN_ONE_VISIT, ChangeRow, Comparison, compare_walks, value_words
@@ -124,17 +125,14 @@ def _value_cell(row: Row | None) -> Element:
 
 
 def _verdicts_section(walks: Sequence[StoredWalk]) -> Element:
-    rows = []
+    rows, marks = [], dict[str, None]()
     for walk in walks:
         screen = words.stored_screen(walk)
         said = [screen.detail, screen.track_record, *map(words.sentence, screen.further)]
-        said += [
-            f"{mark}: {words.MARK_MEANINGS[mark]}"
-            for mark in screen.marks
-            if mark == words.TRAINED_ON
-        ]
+        said += screen.marks
+        marks |= dict.fromkeys(screen.marks)
         if walk.verdicts and walk.condition not in (None, "usual"):
-            said.append("Not a usual walk, so that record may not hold")
+            said.append("Not a usual walk, so the verdict is less to be trusted")
         verdict = tag(f"td.{screen.tone}", tag("b", screen.title))
         rows.append(
             tag(
@@ -146,6 +144,7 @@ def _verdicts_section(walks: Sequence[StoredWalk]) -> Element:
         )
     manifests = filter(None, map(manifest_of, walks))
     limits = (OTHER_CAUSES, ADULTS_AT_USUAL_PACE, *dict.fromkeys(map(accuracy_words, manifests)))
+    limits += tuple(f"{mark}: {words.MARK_MEANINGS[mark]}." for mark in marks)
     return section(
         "Verdicts",
         tag("table.measures.verdicts", tag("tbody", *rows)),
@@ -154,16 +153,16 @@ def _verdicts_section(walks: Sequence[StoredWalk]) -> Element:
     )
 
 
+def _state(details: WalkDetails) -> tuple[str, str | None]:
+    return details.condition or "usual", details.medication
+
+
 def pairs_to_compare(
     walks: Sequence[StoredWalk], history: History
 ) -> Iterator[tuple[str, StoredWalk, StoredWalk]]:
     """Within the visit, walks that differ in one thing. Across visits, the last of each kind."""
-
-    def kind(walk: StoredWalk) -> tuple[str, str | None]:
-        return walk.condition or "usual", walk.medication
-
     ids = {walk.id for walk in walks}
-    last = {kind(walk): walk for walk in walks if walk.stride_count}
+    last = {_state(walk.details): walk for walk in walks if walk.stride_count}
     for (condition, medication), walk in last.items():
         if condition != "usual" and (usual := last.get(("usual", medication))):
             name = "Dual-task cost" if condition == "dual-task" else f"Usual and {condition}"
@@ -202,7 +201,8 @@ def _comparison_figure(name: str, comparison: Comparison) -> Element:
     headings += ["Cost"] * comparison.is_dual_task
     head = tag("tr", tag("th"), *(tag("th.number", heading) for heading in headings))
     rows = (_change_row(row, len(headings)) for row in comparison.rows if row.key in AT_A_GLANCE)
-    about = words.details_words(second.details) if first.condition == second.condition else ""
+    alike = _state(first.details) == _state(second.details)
+    about = words.details_words(second.details) if alike else ""
     return tag(
         "figure",
         tag("figcaption", name, tag("span.note", f" {about}")),

@@ -69,11 +69,14 @@ def _cautions(days: Sequence[Day], history: History) -> Iterator[str]:
     if uncertain := [_day_name(day) for day in days if day.date_uncertain]:
         yield f"The monitor's clock was not set, so the times may be wrong: {', '.join(uncertain)}."
     ids = dict.fromkeys(walk_id for day in days for walk_id in day.walk_ids)
-    summaries = [words.summary_of(history.walk(walk_id)) for walk_id in ids]
+    walks = [history.walk(walk_id) for walk_id in ids]
+    if not all(walk.looked_for_freezes for walk in walks):
+        yield "Some of this was recorded by an earlier gaitmon, which did not look for freezes."
+    summaries = [words.summary_of(walk) for walk in walks]
     if faulty_s := sum(summary.state_s.get("sensor_fault", 0) for summary in summaries):
         faults = dict.fromkeys(fault for summary in summaries for fault in summary.faults)
         spent = words.span(faulty_s)
-        yield f"A sensor was faulty for {spent}, so steps may be missing: {'; '.join(faults)}."
+        yield f"A sensor was faulty for {spent} of these recordings: {'; '.join(faults)}."
     for cause in dict.fromkeys(filter(None, (summary.poor_timing for summary in summaries))):
         yield f"{words.POOR_TIMING}: {cause}."
 
@@ -85,7 +88,7 @@ def _averages(days: Sequence[Day]) -> Element:
         (f"{fmean(day.steps for day in full):,.0f}" if full else UNKNOWN, "steps a day"),
         (words.span(fmean(day.walking_s for day in full)) if full else UNKNOWN, "of walking a day"),
         (f"{len(full)} of {len(days)}", "days worn long enough"),
-        (f"{freezes:,}", f"possible freeze{'s' * (freezes != 1)} this week"),
+        (f"{freezes:,}", f"possible freeze{'s' * (freezes != 1)}"),
     ]
     lasted = f"The possible freezes lasted {words.span(frozen_s)} in all. " * bool(freezes)
     return tag(
@@ -129,7 +132,7 @@ def _bouts(length: str) -> Callable[[Day], str]:
 
 _COLUMNS: dict[str, dict[str, Callable[[Day], str]]] = {
     "": {
-        "Worn": lambda day: words.span(day.worn_s),
+        "Worn": lambda day: f"{day.worn_s / 3600:.1f} h",
         "Steps": lambda day: f"{day.steps:,}",
         "Walking": lambda day: words.span(day.walking_s),
     },
