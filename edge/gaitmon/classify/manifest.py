@@ -45,6 +45,8 @@ class Accuracy:
     right_when_said: dict[str, float] = field(default_factory=dict)
     """The predictive value of each label, of `not_typical`, and of each span as `first..last`:
     the share of such verdicts that were right."""
+    new_insoles: bool = False
+    """Whether these people were also read through insoles that the model had not met."""
 
 
 @dataclass(frozen=True)
@@ -156,7 +158,7 @@ def _convert(wanted: Any, value: Any, where: str) -> Any:
     if wanted is float and type(value) in (int, float) and math.isfinite(value):
         return float(value)
     if (origin is Literal and value in arguments) or (
-        wanted in (int, str) and type(value) is wanted
+        wanted in (int, str, bool) and type(value) is wanted
     ):
         return value
     raise ValueError(f"{where} cannot be {value!r:.40}")

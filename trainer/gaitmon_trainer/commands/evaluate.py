@@ -10,7 +10,8 @@ from gaitmon_trainer.collections import data_folder
 from gaitmon_trainer.commands.options import add_training_options, writing
 
 _DETECTOR = "detector"
-_OTHERS = (*DEFAULT_MODELS.values(), _DETECTOR)
+_REPEATS = "repeats"
+_OTHERS = (*DEFAULT_MODELS.values(), _DETECTOR, _REPEATS)
 
 log = logging.getLogger("gaitmon")
 
@@ -80,6 +81,10 @@ def _evaluate(names: list[str], args: argparse.Namespace) -> None:
             from gaitmon_trainer.detector import entry as detector
 
             said = detector.evaluate(data, args.docs)
+        elif name == _REPEATS:
+            from gaitmon_trainer.repeats import entry as repeats
+
+            said = repeats.evaluate(data, args.results, args.docs)
         elif name in _OTHERS:
             from gaitmon_trainer.defaults import entry as defaults
 
