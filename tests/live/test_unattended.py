@@ -4,9 +4,6 @@ import subprocess
 import sys
 from pathlib import Path
 
-import numpy as np
-import pytest
-
 from gaitmon.records import Verdict
 from gaitmon.store.history import History
 from live.kill_monitors import PROMISED_S, kill_many
@@ -27,13 +24,14 @@ def test_a_kill_amid_constant_writing_leaves_a_sound_history():
 def test_a_day_runs_in_flat_memory_and_keeps_time(tmp_path):
     environment = os.environ | {"PYTHONPATH": str(HERE.parent), "OPENBLAS_NUM_THREADS": "1"}
     command = [sys.executable, HERE / "replay_day.py", tmp_path / "day.db"]
-    resident_mib = json.loads(subprocess.check_output(command, env=environment, timeout=900))
+    found = json.loads(subprocess.check_output(command, env=environment, timeout=900))
+    resident_mib = found["resident_mib"]
     assert max(resident_mib[-4:]) - max(resident_mib[:4]) < 4
     (walk,) = History(tmp_path / "day.db").walks()
     assert (walk.state, walk.duration_s, walk.samples_lost) == ("complete", 86400, 0)
-    strikes = np.array([c.t for c in walk.contacts() if c.kind == "heel_strike"])
-    second_hour, last_hour = (strikes[strikes // 3600 == hour] % 3600 for hour in (1, 23))
-    assert len(second_hour) > 1000
-    assert last_hour == pytest.approx(second_hour, abs=0.001)
+    assert found["drift_s"] <= 0.001
+    days = History(tmp_path / "day.db").days()
+    assert sum(day.bouts for day in days) == walk.summary.bouts == 24
+    assert sum(day.steps for day in days) == walk.summary.steps
     verdict_hours = {event.t // 3600 for event in walk.events() if isinstance(event, Verdict)}
     assert verdict_hours == set(range(24))

@@ -1,16 +1,17 @@
 """What a wearer's walks add up to on each local day."""
 
 import math
-from bisect import bisect_right
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import UTC, date, datetime, time, timedelta
-from itertools import pairwise
+from functools import cached_property
 from typing import Any, NamedTuple
 
-from gaitmon.records import Bout
-from gaitmon.store.batch import steps_by_minute
-from gaitmon.store.outline import Outline, read_outline
+import numpy as np
+
+from gaitmon.store.outline import Table
+from gaitmon.store.timeline import Timeline
 from gaitmon.store.walk import StoredWalk
 
 # Mobilise-D's classes of bouts.
@@ -19,15 +20,36 @@ _BOUT_LIMITS_S = (10, 30, 60)
 LONG_BOUT_S = 30
 # Half of a waking day. With less, a low count of steps says little about the wearer.
 MIN_WEAR_S = 8 * 3600
-# Force cannot tell sitting from shoes off. But few who are up sit this long without one step.
-LONGEST_SIT_S = 90 * 60
 
-_Interval = tuple[float, float]
+
+# A walk, and the Unix times between which it lies in one day.
+_Part = tuple[Timeline, float, float]
 
 
 class Span(NamedTuple):
     start: datetime
     duration_s: float
+
+
+class _Spans(Sequence[Span]):
+    """Made only when looked at, since a list of days needs no more than their total."""
+
+    def __init__(self, intervals: Table) -> None:
+        self._intervals = intervals[intervals[:, 0].argsort()]
+        self.total_s = round(float(np.diff(intervals).sum()), 2)
+
+    @cached_property
+    def _spans(self) -> tuple[Span, ...]:
+        return tuple(Span(_local(a), round(b - a, 4)) for a, b in self._intervals.tolist())
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._spans[index]
+
+    def __len__(self) -> int:
+        return len(self._intervals)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Sequence) and self._spans == tuple(other)
 
 
 @dataclass(frozen=True)
@@ -49,9 +71,9 @@ class Day:
     date_uncertain: bool = False
     synthetic: bool = False
     walk_ids: tuple[int, ...] = ()
-    worn_spans: tuple[Span, ...] = ()
-    bout_spans: tuple[Span, ...] = ()
-    freeze_spans: tuple[Span, ...] = ()
+    worn_spans: Sequence[Span] = ()
+    bout_spans: Sequence[Span] = ()
+    freeze_spans: Sequence[Span] = ()
     medication_times: tuple[datetime, ...] = ()
 
     @property
@@ -106,18 +128,20 @@ def add_up_days(
     stop: float = math.inf,
 ) -> list[Day]:
     """The days from one midnight to another, as Unix times. A mark is a wearer and a time."""
-    sums: dict[tuple[date, str | None], _Sums] = {}
+    parts: dict[tuple[date, str | None], list[_Part]] = defaultdict(list)
+    taken: dict[tuple[date, str | None], list[float]] = defaultdict(list)
     for walk in walks:
         began = walk.started.timestamp()
         first, last = max(began, start), min(began + walk.duration_s * walk.clock_ratio, stop)
         if first < last:
-            timeline = _Timeline(walk, first, last)
-            for day, *within in _days_between(first, last):
-                sums.setdefault((day, walk.wearer), _Sums()).add(timeline, *within)
-    for wearer, taken in marks:
-        if start <= taken < stop:
-            sums.setdefault((date.fromtimestamp(taken), wearer), _Sums()).marks.append(taken)
-    return [sums[key].day(*key) for key in sorted(sums, key=lambda key: (key[0], key[1] or ""))]
+            timeline = Timeline(walk, first, last)
+            for day, since, until in _days_between(first, last):
+                parts[day, walk.wearer].append((timeline, since, until))
+    for wearer, at in marks:
+        if start <= at < stop:
+            taken[date.fromtimestamp(at), wearer].append(at)
+    keys = sorted(parts.keys() | taken.keys(), key=lambda key: (key[0], key[1] or ""))
+    return [_add_up(empty_day(*key), parts[key], taken[key]) for key in keys]
 
 
 def _days_between(first: float, last: float) -> Iterator[tuple[date, float, float]]:
@@ -129,124 +153,54 @@ def _days_between(first: float, last: float) -> Iterator[tuple[date, float, floa
         day, first = day + timedelta(1), stop
 
 
-class _Timeline:
-    """A walk's outline on the wall clock. Every time that goes in or out is a Unix time."""
-
-    def __init__(self, walk: StoredWalk, first: float, last: float) -> None:
-        self.walk, self._began = walk, walk.started.timestamp()
-        # Whether the insoles are worn depends on the steps before and after.
-        outline = read_outline(walk, self._t(first) - LONGEST_SIT_S, self._t(last) + LONGEST_SIT_S)
-        self._steps = outline.steps
-        self.bouts = [(self._at(b.start_t), self._at(b.t), b) for b in outline.bouts]
-        self.freezes = [(self._at(f.start_t), self._at(f.t)) for f in outline.freezes]
-        self.gaps = [(self._at(start_t), self._at(t)) for t, start_t in outline.gaps]
-        worn = [(self._at(a), self._at(b)) for a, b in _worn(outline, walk.duration_s)]
-        self.worn = _without(worn, self.gaps)
-
-    def _at(self, t: float) -> float:
-        return self._began + t * self.walk.clock_ratio
-
-    def _t(self, at: float) -> float:
-        return (at - self._began) / self.walk.clock_ratio
-
-    def steps_before(self, at: float) -> int:
-        """From the start of the outline. Only a minute that midnight cuts is counted again."""
-        t = self._t(at)
-        if t >= self.walk.duration_s - 0.001:
-            return self._steps.total()
-        cut_t = t // 60 * 60
-        steps = sum(count for minute_t, count in self._steps.items() if minute_t < cut_t)
-        if t > cut_t and self._steps[cut_t]:
-            before = steps_by_minute(self.walk.gait_records(cut_t, t)).total()
-            steps += min(before, self._steps[cut_t])
-        return steps
+def _within(intervals: Table, first: float, last: float) -> Table:
+    return intervals[(intervals[:, 0] < last) & (intervals[:, 1] > first), :2].clip(first, last)
 
 
-def _worn(outline: Outline, duration_s: float) -> list[_Interval]:
-    """The walk without its long times of no steps."""
-    if not outline.steps:
-        return []
-    minutes = [-60.0, *sorted(outline.steps), duration_s]
-    off = [(a + 60, b) for a, b in pairwise(minutes) if b - (a + 60) > LONGEST_SIT_S]
-    return _without([(0.0, duration_s)], off)
+def _begun(intervals: Table, first: float, last: float) -> Table:
+    return intervals[(first <= intervals[:, 0]) & (intervals[:, 0] < last)]
 
 
-def _without(intervals: Iterable[_Interval], holes: Sequence[_Interval]) -> list[_Interval]:
-    left = []
-    for start, stop in intervals:
-        for hole_start, hole_stop in _within(holes, start, stop):
-            left.append((start, hole_start))
-            start = hole_stop
-        left.append((start, stop))
-    return [(start, stop) for start, stop in left if stop > start]
+def _add_up(day: Day, parts: Sequence[_Part], marks: Iterable[float]) -> Day:
+    def gathered(name: str, select: Callable[[Table, float, float], Table]) -> Table:
+        return np.concatenate([select(getattr(line, name), *times) for line, *times in parts])
+
+    day = replace(day, medication_times=tuple(map(_local, sorted(marks))))
+    if not parts:
+        return day
+    walks = [timeline.walk for timeline, _, _ in parts]
+    starts, stops, strides, cadences_spm, cvs_pct = gathered("bouts", _begun).T
+    lengths_s = (stops - starts).round(4)
+    classes = np.searchsorted(_BOUT_LIMITS_S, lengths_s, side="right")
+    weights = strides * (lengths_s >= LONG_BOUT_S)
+    return replace(
+        day,
+        recorded_s=_Spans(gathered("recorded", _within)).total_s,
+        steps=sum(
+            line.steps_before(last) - line.steps_before(first) for line, first, last in parts
+        ),
+        bouts_by_length={name: int((classes == i).sum()) for i, name in enumerate(BOUT_LENGTHS)},
+        cadence_spm=_mean(cadences_spm, weights),
+        stride_cv_pct=_mean(cvs_pct, weights),
+        freezes=len(gathered("freezes", _begun)),
+        date_uncertain=any(walk.date_uncertain for walk in walks),
+        synthetic=any(walk.insole.synthetic for walk in walks),
+        walk_ids=tuple(walk.id for walk in walks),
+        worn_spans=_Spans(gathered("worn", _within)),
+        bout_spans=_Spans(gathered("bouts", _within)),
+        freeze_spans=_Spans(gathered("freezes", _within)),
+    )
 
 
-def _within(intervals: Iterable[_Interval], first: float, last: float) -> list[_Interval]:
-    return [(max(a, first), min(b, last)) for a, b in intervals if a < last and b > first]
+def _mean(values: Table, weights: Table) -> float | None:
+    known = ~np.isnan(values) & (weights > 0)
+    return (
+        round(float(np.average(values[known], weights=weights[known])), 2) if known.any() else None
+    )
 
 
-@dataclass
-class _Sums:
-    walks: list[StoredWalk] = field(default_factory=list)
-    recorded_s: float = 0.0
-    steps: int = 0
-    freezes: int = 0
-    bouts: list[Bout] = field(default_factory=list)
-    worn: list[_Interval] = field(default_factory=list)
-    walking: list[_Interval] = field(default_factory=list)
-    frozen: list[_Interval] = field(default_factory=list)
-    marks: list[float] = field(default_factory=list)
-
-    def add(self, timeline: _Timeline, first: float, last: float) -> None:
-        bouts = [bout for bout in timeline.bouts if bout[0] < last and bout[1] > first]
-        self.walks.append(timeline.walk)
-        self.recorded_s += sum(b - a for a, b in _without([(first, last)], timeline.gaps))
-        self.steps += timeline.steps_before(last) - timeline.steps_before(first)
-        self.freezes += sum(first <= start < last for start, _ in timeline.freezes)
-        self.bouts += [bout for start, _, bout in bouts if start >= first]
-        self.worn += _within(timeline.worn, first, last)
-        self.walking += _within((bout[:2] for bout in bouts), first, last)
-        self.frozen += _within(timeline.freezes, first, last)
-
-    def day(self, day: date, wearer: str | None) -> Day:
-        empty = empty_day(day, wearer)
-        by_length = dict(empty.bouts_by_length)
-        for bout in self.bouts:
-            by_length[BOUT_LENGTHS[bisect_right(_BOUT_LIMITS_S, bout.t - bout.start_t)]] += 1
-        long = [bout for bout in self.bouts if bout.t - bout.start_t >= LONG_BOUT_S]
-        return Day(
-            day,
-            wearer,
-            empty.start,
-            empty.end,
-            recorded_s=round(self.recorded_s, 1),
-            steps=self.steps,
-            bouts_by_length=by_length,
-            cadence_spm=_mean([(bout.cadence_spm, bout.strides) for bout in long]),
-            stride_cv_pct=_mean([(bout.stride_cv_pct, bout.strides) for bout in long]),
-            freezes=self.freezes,
-            date_uncertain=any(walk.date_uncertain for walk in self.walks),
-            synthetic=any(walk.insole.synthetic for walk in self.walks),
-            walk_ids=tuple(walk.id for walk in self.walks),
-            worn_spans=_spans(self.worn),
-            bout_spans=_spans(self.walking),
-            freeze_spans=_spans(self.frozen),
-            medication_times=tuple(map(_local, sorted(self.marks))),
-        )
-
-
-def _mean(weighted: Sequence[tuple[float | None, int]]) -> float | None:
-    known = [(value, weight) for value, weight in weighted if value is not None and weight]
-    total = sum(weight for _, weight in known)
-    return round(sum(value * weight for value, weight in known) / total, 2) if known else None
-
-
-def _spans(intervals: Iterable[_Interval]) -> tuple[Span, ...]:
-    return tuple(Span(_local(start), stop - start) for start, stop in sorted(intervals))
-
-
-def _total_s(spans: Iterable[Span]) -> float:
-    return round(math.fsum(span.duration_s for span in spans), 2)
+def _total_s(spans: Sequence[Span]) -> float:
+    return spans.total_s if isinstance(spans, _Spans) else sum(span.duration_s for span in spans)
 
 
 def _local(at: float) -> datetime:

@@ -126,7 +126,7 @@ class StoredWalk:
     @property
     def steps(self) -> int:
         if self.counted_steps is None:
-            return steps_by_minute(self.gait_records()).total()
+            return steps_by_minute(self.contacts()).total()
         return self.counted_steps
 
     def blocks(self) -> Iterator[Block]:
@@ -179,24 +179,21 @@ class StoredWalk:
         both = self._records(Contact, start_t, stop_t), self._records(Stride, start_t, stop_t)
         return merge(*both, key=_time)
 
-    def bouts(self, start_t: float = -math.inf) -> Iterator[Bout]:
-        """Those that end at `start_t` or later, with one that was cut short or is still going."""
-        last = None
-        for last in self._records(Bout, start_t):
-            yield last
+    def bouts(self) -> Iterator[Bout]:
+        """With one that was cut short, or is still going."""
+        last_t = -math.inf
+        for bout in self._records(Bout):
+            last_t = bout.t
+            yield bout
+        yield from self.unreported_bouts(last_t)
+
+    def unreported_bouts(self, last_t: float) -> Iterator[Bout]:
+        """Those that the monitor did not report, after the end of the last that it did."""
         if self.summary is None or self.counted_steps is None:
-            after_t = math.nextafter(last.t if last else self._last_bout_t(), math.inf)
-            yield from (b for b in bouts_of(self.gait_records(after_t)) if b.t >= start_t)
+            yield from bouts_of(self.gait_records(math.nextafter(last_t, math.inf)))
 
-    def _last_bout_t(self) -> float:
-        with reading(self.path) as connection:
-            query = "SELECT coalesce(max(t), -1) FROM bouts WHERE walk = ?"
-            stored_t: float = connection.execute(query, [self.id]).fetchone()[0]
-            recent = self.journal(connection).records
-        return max([stored_t, *(record.t for record in recent if isinstance(record, Bout))])
-
-    def freezes(self, start_t: float = -math.inf) -> Iterator[Freeze]:
-        return self._records(Freeze, start_t)
+    def freezes(self) -> Iterator[Freeze]:
+        return self._records(Freeze)
 
     def events(self) -> Iterator[Status | Verdict]:
         """Every change of state and every verdict, in the order in which they came."""
