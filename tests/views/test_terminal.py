@@ -7,11 +7,13 @@ from dataclasses import replace
 import pytest
 from rich.console import Console
 
+from gaitmon.live.sink import Today
+from gaitmon.records import Summary
 from gaitmon.views.terminal.sink import TerminalSink
 from gaitmon.views.updates import screen_of
 from live_parts import wait_until
 from running import SIMULATOR, Running, tool
-from view_scenes import PARKINSONS, changed, planned, scenes, walking, with_full_disk
+from view_scenes import DISEASES, PARKINSONS, changed, planned, scenes, walking, with_full_disk
 
 _SETUP = "trap : INT; unset COLUMNS LINES; export LC_ALL=C.UTF-8"
 
@@ -84,6 +86,22 @@ def test_it_shows_both_feet_the_stride_the_measures_and_the_reasons():
     assert f"• Stride variability {value}%, above the controls' 1.5 to 3.2%" in shown
     assert "Resembles Parkinson's  Not a diagnosis" in shown
     assert "The walk is not being saved" in shown
+
+
+def test_the_test_its_time_and_an_estimated_speed_fit_eighty_columns():
+    pace = {"speed_mps": 1.12, "speed_error_mps": 0.1, "stride_cv_pct": 9}
+    update = planned(changed(walking(), measures=pace), planned_s=120, condition="dual-task")
+    shown = plain(output(update, size=(80, 24))[0])
+    assert "1:30 left" in shown and "2-min walk, dual task" in shown and "…" not in shown
+    assert re.search(r"Speed, estimated +1.12 m/s ± 0.10", shown)
+
+
+def test_a_patient_sees_the_day_and_no_disease_neither_live_nor_in_the_summary():
+    live = replace(walking(), patient=True, today=Today(4210, 2500))
+    summary = Summary(30, 9000, 0, 26, live.snapshot.measures, live.snapshot.verdicts)
+    shown = plain("".join(output(live, replace(live, records=(summary,)))))
+    assert "4,210 steps, 42 min walking" in shown and "Summary" in shown
+    assert not any(name in shown for name in (*DISEASES, "ontrols"))
 
 
 def test_only_what_has_changed_is_written_again():

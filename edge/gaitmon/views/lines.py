@@ -117,6 +117,7 @@ def _summary_lines(summary: Summary, reference: Reference | None, patient: bool)
     screen = words.summary_screen(summary, reference, patient=patient)
     lines = [f"Summary: {tally_words(summary)}"]
     lines += [f"Activity: {activity}"] if (activity := activity_words(summary)) else []
+    lines += [words.FREEZE_NOTE] if summary.freezes else []
     lines += [f"Sensor fault: {fault}" for fault in summary.faults]
     lines += [f"{words.POOR_TIMING}: {summary.poor_timing}"] if summary.poor_timing else []
     rows = [row for row in measure_rows(summary.measures, reference) if row.value is not None]

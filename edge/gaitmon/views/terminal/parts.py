@@ -13,7 +13,7 @@ from gaitmon.snapshot import Snapshot
 from gaitmon.views import words
 from gaitmon.views.measure_table import BAND, Row
 from gaitmon.views.trace import Trace
-from gaitmon.views.updates import tally_of
+from gaitmon.views.updates import is_between_walks, tally_of
 from gaitmon.views.words import Screen, printable
 
 COLUMN_S = 1 / 15
@@ -39,20 +39,24 @@ def badge(text: str, style: str) -> Text:
     return Text.assemble((f" {printable(text)} ", style))
 
 
-def heading(update: Update, screen: Screen, width: int) -> Text:
+def heading(update: Update, screen: Screen, width: int) -> list[Text]:
+    """The state, and under it the test and a patient's day, where there are such."""
+    snapshot, details = update.snapshot, update.details
     style = "white on red" if screen.tone == "fault" else "black on white"
-    state = badge(words.state_words(update.snapshot.state, update.snapshot.activity), style)
-    line = Text.assemble(("gaitmon".ljust(LABEL_WIDTH), "bold"), state, f"  {tally_of(update)}")
+    state = badge(words.state_words(snapshot.state, snapshot.activity), style)
+    tally = "not recording" if is_between_walks(update) else tally_of(update)
+    line = Text.assemble(("gaitmon".ljust(LABEL_WIDTH), "bold"), state, f"  {tally}")
     if insole := update.insole:
-        details = update.details
-        about = [
-            details.wearer,
-            words.details_words(details),
-            f"{insole.kind.upper()}, {insole.rate_hz:.0f} Hz",
-        ]
+        about = (details.wearer, f"{insole.kind.upper()}, {insole.rate_hz:.0f} Hz")
         right = Text(printable(" · ".join(filter(None, about))), "dim")
         line.append(" " * max(width - line.cell_len - right.cell_len, 2)).append(right)
-    return line
+    said = {"Walk": words.details_words(details)}
+    if update.patient and (today := update.today):
+        said["Today"] = (
+            f"{words.counted(today.steps, 'step')}, {words.span(today.walking_s)} walking"
+        )
+    labelled = ((name.ljust(LABEL_WIDTH), text) for name, text in said.items() if text)
+    return [line, *(Text.assemble((name, "bold"), text) for name, text in labelled)]
 
 
 def foot(side: int, snapshot: Snapshot, trace: Trace, width: int, rows: int) -> list[Text]:
@@ -126,7 +130,7 @@ def table(rows: tuple[Row, ...], width: int) -> list[Text]:
         return []
 
     def sides(left: str, right: str) -> str:
-        return f"{left:>6}{right:>6}" if width >= 80 else ""
+        return f"{left:>5}{right:>6}" if width >= 80 else ""
 
     cells = 21 if width >= 90 else 11
     controls = f"  {'controls':^{cells}}" if any(row.usual for row in rows) else ""

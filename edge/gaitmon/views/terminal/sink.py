@@ -51,7 +51,7 @@ class TerminalSink(Sink):
             "default" if words.state_key(snapshot.state, snapshot.activity) == "walking" else "dim"
         )
         above = [
-            parts.heading(update, screen, width),
+            *parts.heading(update, screen, width),
             *(parts.badge(words.sentence(notice), "white on red") for notice in update.notices),
             *air,
             *parts.foot(0, snapshot, self._trace, width, rows=2 + tall),
@@ -85,6 +85,8 @@ class TerminalSink(Sink):
         said += [Text(f"{mark}: {words.MARK_MEANINGS[mark]}", "dim") for mark in screen.marks]
         said = [part for line in said for part in line.wrap(self._console, max(width - 2, 1))]
         lines += [Text(), *parts.barred(said, screen), Text(), *parts.table(rows, width)]
+        if summary.freezes:
+            lines.append(Text(words.FREEZE_NOTE, "dim"))
         if any(row.error for row in rows):
             lines.append(Text(ESTIMATE_NOTE, "dim"))
         if reference and rows:
