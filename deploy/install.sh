@@ -29,13 +29,13 @@ pip_install() { "$venv/bin/python" -m pip install --quiet --prefer-binary --no-c
 
 install_requirements() {
   local list
-  list=$("$venv/bin/python" "$deploy/requirements.py" "$@") || return
+  list=$("$python" "$deploy/requirements.py" "$@") || return
   pip_install --requirement /dev/stdin <<<"$list"
 }
 
 install_system_packages() {
   apt-get update -qq || warn "apt could not refresh its lists; going on with those that it has"
-  apt_install python3-venv python3-spidev bluez
+  apt_install python3-venv python3-packaging python3-spidev bluez
   python_is_at_least 11 || fail "$("$python" --version) is too old; use Bookworm or a later system"
   if [ "$(getconf LONG_BIT)" = 32 ]; then
     # PyPI has no 32-bit wheel of numpy or Pillow. Where Debian's are too old, pip takes those of
@@ -49,16 +49,19 @@ install_system_packages() {
 }
 
 install_libraries() {
-  local flags=(--system-site-packages) version extra
+  local flags=(--system-site-packages) extras=(ble cue spi) version extra
   version=$("$python" -c 'import sys; print("python%d.%d" % sys.version_info[:2])')
-  # An upgrade of the system leaves the libraries of an older Python behind.
-  if [ -f "$venv/pyvenv.cfg" ] && [ ! -d "$venv/lib/$version" ]; then
+  if [ -d "$venv/lib/$version/site-packages/pip" ]; then
+    flags+=(--without-pip)
+  elif [ -f "$venv/pyvenv.cfg" ]; then
+    # An upgrade of the system has left the libraries of an older Python behind.
     flags+=(--clear)
   fi
   "$python" -m venv "${flags[@]}" "$venv"
-  pip_install packaging
+  # Each start of pip takes a small Pi many seconds, so first try everything at once.
+  install_requirements "${extras[@]}" 2>/dev/null && return
   install_requirements || fail "pip failed, for the reason above; mend that, and run this again"
-  for extra in ble cue spi; do
+  for extra in "${extras[@]}"; do
     install_requirements "$extra" || warn "the $extra extra could not be installed; going on without it"
   done
 }

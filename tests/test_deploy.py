@@ -14,13 +14,13 @@ DEPLOY = runpy.run_path(str(ROOT / "deploy" / "requirements.py"))
 RUNTIMES = {"onnxruntime", "tflite-runtime", "ai-edge-litert"}
 
 
-def chosen(kernel, bits, python, extra=None):
+def chosen(kernel, bits, python, *extras):
     system = {
         "platform_machine": DEPLOY["userland"](kernel, bits == 32),
         "python_version": python,
         "sys_platform": "linux",
     }
-    return [Requirement(line) for line in DEPLOY["requirements"](system, extra)]
+    return [Requirement(line) for line in DEPLOY["requirements"](system, *extras)]
 
 
 def allows(requirements, name, version):
