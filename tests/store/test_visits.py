@@ -10,7 +10,7 @@ from gaitmon.store.details import WalkDetails
 from gaitmon.store.history import History
 from gaitmon.store.writer import WalkWriter
 from gaitmon_sim.walker import Walker
-from stored_walks import store_blocks
+from stored_walks import store_blocks, store_steps
 
 WALK = Walker(rate_hz=50).walk(10)
 NOON = datetime(2026, 1, 5, 12, tzinfo=UTC)
@@ -79,3 +79,14 @@ def test_an_edit_during_the_walk_is_not_overwritten_by_the_monitor(history):
         writer.details = WalkDetails("Anne", "fast")
         writer.write([Block(50, WALK.values[50:])], [])
     assert history.walk(1).details == WalkDetails("Ann", "fast", note="tired")
+
+
+def test_marks_go_with_their_walk_and_are_deleted_with_the_wearers_last(history):
+    add(history, "Ann")
+    store_steps(history.path, (datetime.now(UTC) - timedelta(minutes=1)).isoformat(), 900, [], None)
+    taken = history.mark_medication(None)
+    history.edit(2, wearer="Ann")
+    history.delete(1)
+    assert history.day("Ann", taken.date()).medication_times == (taken,)
+    history.delete(2)
+    assert history.days() == []

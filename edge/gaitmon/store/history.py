@@ -79,7 +79,10 @@ class History:
         return visit if any(other.id == walk.id for other in visit) else [walk]
 
     def edit(self, walk_id: int | str, started: datetime | None = None, **given: Any) -> StoredWalk:
-        """Change the fields of WalkDetails that are given. None or blank clears one."""
+        """Change the fields of WalkDetails that are given. None or blank clears one.
+
+        Medication marks that were made during the walk go with it to another wearer.
+        """
         walk = self.walk(walk_id)
         details = replace(walk.details, **given)
         columns = {name: getattr(details, name) for name in given}
@@ -88,6 +91,11 @@ class History:
             columns |= {"started": started.timestamp(), "boot": None, "date_uncertain": False}
         with writing(self.path) as connection:
             update_walk(connection, walk.id, columns)
+            began = walk.started.timestamp()
+            connection.execute(
+                "UPDATE medication_marks SET wearer = ? WHERE wearer IS ? AND taken BETWEEN ? AND ?",
+                (details.wearer, walk.wearer, began, began + walk.duration_s * walk.clock_ratio),
+            )
         return self.walk(walk.id)
 
     def rename(self, wearer: str, new_name: str) -> None:
@@ -101,9 +109,15 @@ class History:
                 connection.execute(statement, (name, wearer))
 
     def delete(self, walk_id: int | str) -> None:
-        """Overwrite the walk and give its space back."""
+        """Overwrite the walk and give its space back. A wearer's last takes their marks along."""
         walk = self.walk(walk_id)
         self._require_ended(walk)
+        with writing(self.path) as connection:
+            connection.execute(
+                "DELETE FROM medication_marks WHERE wearer IS :wearer"
+                " AND NOT EXISTS (SELECT 1 FROM walks WHERE wearer IS :wearer AND id != :id)",
+                {"wearer": walk.wearer, "id": walk.id},
+            )
         delete_walk(self.path, walk.id)
 
     def drop_samples(self, walk: StoredWalk, before: datetime | None = None) -> bool:
