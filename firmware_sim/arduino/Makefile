@@ -1,6 +1,7 @@
 # Builds the sketch without the Arduino IDE, from Debian's gcc-avr, avr-libc and arduino-core-avr.
 
-BUILD ?= build
+# FEET=LL builds it for one foot's board, in build/LL.
+BUILD ?= build$(FEET:%=/%)
 ARDUINO ?= /usr/share/arduino/hardware/arduino/avr
 CORE := $(ARDUINO)/cores/arduino
 CORE_FILES := main.cpp HardwareSerial.cpp HardwareSerial0.cpp Print.cpp WString.cpp abi.cpp \
@@ -17,7 +18,7 @@ $(BUILD)/insole.elf: $(BUILD)/insole.o $(CORE_FILES:%=$(BUILD)/%.o)
 	avr-gcc $(FLAGS) -Wl,--gc-sections $^ -o $@
 
 $(BUILD)/insole.o: insole/insole.ino | $(BUILD)
-	avr-g++ $(CXX_FLAGS) -Wall -Wextra -Werror -include Arduino.h -x c++ -c $< -o $@
+	avr-g++ $(CXX_FLAGS) -Wall -Wextra -Werror $(FEET:%=-DFEET='"%"') -include Arduino.h -x c++ -c $< -o $@
 
 $(BUILD)/%.cpp.o: $(CORE)/%.cpp | $(BUILD)
 	avr-g++ $(CXX_FLAGS) -c $< -o $@

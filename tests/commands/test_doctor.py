@@ -1,5 +1,6 @@
 import os
 import shutil
+import subprocess
 from types import SimpleNamespace
 
 import numpy as np
@@ -13,6 +14,7 @@ from gaitmon.samples import Block
 from gaitmon.sources.ports.checkup import Capture, judge
 from gaitmon_sim.walker import Walker
 from insole_parts import replaying
+from stored_walks import store_synthetic
 
 WALK = Walker().walk(10)
 
@@ -81,7 +83,7 @@ def test_each_failure_is_named_and_the_other_checks_still_run(doctor, tmp_path):
     causes = {
         "models": "wrong checksum",
         "port": "does not exist; plug",
-        "disk": "not a gaitmon history",
+        "history": "not a gaitmon history",
         "display": "enable I2C",
     }
     for subject, cause in causes.items():
@@ -92,6 +94,69 @@ def test_each_failure_is_named_and_the_other_checks_still_run(doctor, tmp_path):
 def test_a_nearly_full_disk_fails(doctor, monkeypatch):
     monkeypatch.setattr(shutil, "disk_usage", lambda _: SimpleNamespace(free=5_000_000))
     assert line_about("disk", doctor()[1]).startswith("FAIL disk 5 MB free")
+
+
+def test_a_disk_that_will_be_full_in_days_says_how_many(doctor, monkeypatch):
+    monkeypatch.setattr(shutil, "disk_usage", lambda _: SimpleNamespace(free=250_000_000))
+    status, lines = doctor()
+    assert status == 0
+    assert "room for about 3 days" in line_about("disk", lines)
+
+
+def test_damage_in_the_middle_of_the_history_is_found(doctor, tmp_path):
+    path = tmp_path / "walks.db"
+    store_synthetic(path, duration_s=120)
+    assert line_about("history", doctor("--store", path)[1]).startswith("ok")
+    with path.open("r+b") as file:
+        file.seek(path.stat().st_size * 2 // 3)
+        file.write(b"\xff" * 8192)
+    status, lines = doctor("--store", path)
+    assert status == 1
+    assert "gaitmon rescue" in line_about("history", lines)
+
+
+def test_without_a_runtime_it_says_what_is_left(doctor, monkeypatch):
+    monkeypatch.setattr("gaitmon.commands.doctor.available_runtimes", list)
+    status, lines = doctor()
+    assert status == 0
+    assert "steps and measures, but no verdict" in line_about("runtime", lines)
+
+
+def test_two_ports_are_judged_each_by_itself_and_then_together(doctor, tmp_path):
+    flags = ["--wait", "--speed", "inf", "--duration", 20]
+    damage = ["--fault", "flip:size=0.05"]
+    with (
+        replaying("synthetic", "--link", tmp_path / "l", "--foot", "left", *flags) as left,
+        replaying(
+            "synthetic", "--link", tmp_path / "r", "--foot", "right", *flags, *damage
+        ) as right,
+    ):
+        _, lines = doctor("--left", left, "--right", right)
+    assert [line.split()[0] for line in lines if line.split()[1] == "link"] == ["ok", "FAIL"]
+    assert line_about("walking", lines).startswith("ok")
+
+
+def test_poor_timing_comes_with_its_cause_and_remedy(doctor, tmp_path):
+    flags = ["--wait", "--speed", "inf", "--duration", 20, "--rate", 20]
+    with replaying("synthetic", "--link", tmp_path / "insole", *flags) as port:
+        timing = line_about("timing", doctor("--port", port)[1])
+    assert timing.startswith("note")
+    assert "20 samples a second" in timing
+    assert "no variability or verdict; " in timing
+
+
+def test_another_program_that_reads_the_port_is_named(doctor, tmp_path):
+    with (
+        replaying("synthetic", "--link", tmp_path / "insole") as port,
+        subprocess.Popen(
+            ["sh", "-c", 'exec <"$0"; while :; do cat; sleep 0.01; done', port],
+            stdout=subprocess.DEVNULL,
+        ) as thief,
+    ):
+        _, lines = doctor("--port", port, "--listen", 1)
+        thief.kill()
+    assert f"another program (sh, process {thief.pid})" in " ".join(lines)
+    assert "--baud" not in " ".join(lines)
 
 
 def findings(values=WALK.values, true_hz=300, start=0):

@@ -24,21 +24,30 @@ def walk():
 
 
 @pytest.fixture(scope="module")
-def sent(walk, tmp_path_factory):
+def build(tmp_path_factory):
     folders = ("/usr/include/simavr", "/usr/share/arduino/hardware/arduino/avr")
     if not (shutil.which("avr-g++") and all(Path(folder).is_dir() for folder in folders)):
         missing = pytest.fail if os.environ.get("CI") else pytest.skip
         missing("needs gcc-avr, avr-libc, arduino-core-avr, libsimavr-dev and libelf-dev")
-    build = tmp_path_factory.mktemp("firmware")
+    return tmp_path_factory.mktemp("firmware")
+
+
+def run_sketch(build, values, *settings):
+    (build / "insole.o").unlink(missing_ok=True)
     targets = [build / "insole.hex", build / "bench"]
-    subprocess.run(["make", "-s", "-C", FOLDER, f"BUILD={build}", *targets], check=True)
-    millivolts = np.ceil(walk.values * 5000 / 1023).astype(int)
+    subprocess.run(["make", "-s", "-C", FOLDER, f"BUILD={build}", *settings, *targets], check=True)
+    millivolts = np.ceil(values * 5000 / 1023).astype(int)
     subprocess.run(
         [build / "bench", build / "insole.elf", str(VOLTAGE_RATE_HZ), build / "sent.bin"],
         input="\n".join(f"{left} {right}" for left, right in millivolts).encode(),
         check=True,
     )
     return (build / "sent.bin").read_bytes()
+
+
+@pytest.fixture(scope="module")
+def sent(build, walk):
+    return run_sketch(build, walk.values)
 
 
 def test_it_announces_itself_and_samples_at_300_hz_without_loss(sent):
@@ -66,3 +75,11 @@ def test_a_reader_that_joins_late_is_told_the_insole_again(sent):
     events = decode([(0, sent[1001:2500])])
     assert events[0] == Insole("fsr", 300.0)
     assert len(values_of(events)) > 150
+
+
+@pytest.mark.parametrize("foot", ["left", "right"])
+def test_one_build_serves_the_board_of_either_foot(build, foot):
+    sent = run_sketch(build, np.tile([200, 700], (100, 1)), "FEET=LL")
+    events = decode([(0, sent)], foot=foot)
+    assert events[0] == Insole("fsr", 300.0, (foot, foot))
+    assert np.abs(values_of(events) - [200, 700]).max() <= 1

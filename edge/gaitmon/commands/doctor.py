@@ -1,4 +1,4 @@
-"""Check the port, the insole, the models, the display and the disk, and say what to do."""
+"""Check the port, the insole, the models, the display and the history, and say what to do."""
 
 import argparse
 import logging
@@ -24,12 +24,14 @@ from gaitmon.records import Contact, Record
 from gaitmon.sources.ports.checkup import Finding, judge, listen, listen_to_pair
 from gaitmon.sources.ports.opening import BLEAK_HINT, stable_name
 from gaitmon.sources.ports.serial_link import DIALOUT_HINT
+from gaitmon.store.damage import find_damage
 from gaitmon.store.history import History
+from gaitmon.store.room import room_warning
 from gaitmon.views.display.panels import check_panel
 from gaitmon.views.options import add_display_options, display_wiring
 
-# Some days of walking, and some hours.
-_DISK_NOTE_MB, _DISK_FAIL_MB = 500, 20
+# Some hours of walking.
+_DISK_FAIL_MB = 20
 # Most boards advertise several times a second.
 _SCAN_S = 3.0
 _LISTED_DEVICES = 12
@@ -66,6 +68,7 @@ def run(args: argparse.Namespace) -> int:
         "models": partial(_models, args),
         "display": partial(_display, args),
         "disk": partial(_disk, args),
+        "history": partial(_history, args),
     }
     if ports := named_ports(args):
         checks["port"] = partial(_insole, ports, args)
@@ -112,13 +115,11 @@ def _display(args: argparse.Namespace) -> Iterator[Finding]:
 
 
 def _disk(args: argparse.Namespace) -> Iterator[Finding]:
-    history = History(args.store)
-    path = history.path.absolute()
+    path = History(args.store).path.absolute()
     try:
         folder = next(parent for parent in path.parents if parent.exists())
         _try_writing(folder)
         if path.exists():
-            history.walks()
             path.open("ab").close()
         free_mb = shutil.disk_usage(folder).free // 10**6
     except OSError as error:
@@ -126,11 +127,20 @@ def _disk(args: argparse.Namespace) -> Iterator[Finding]:
             f"cannot write {path}: {error.strerror}; check the disk, or name another with --store"
         ) from None
     text = f"{free_mb} MB free for {path}"
-    if free_mb >= _DISK_NOTE_MB:
-        yield Finding("ok", "disk", text)
+    if warning := room_warning(path):
+        yield Finding("FAIL" if free_mb < _DISK_FAIL_MB else "note", "disk", f"{text}: {warning}")
     else:
-        text += "; free some space, or export old walks and `gaitmon delete` them"
-        yield Finding("FAIL" if free_mb < _DISK_FAIL_MB else "note", "disk", text)
+        yield Finding("ok", "disk", text)
+
+
+def _history(args: argparse.Namespace) -> Iterator[Finding]:
+    history = History(args.store)
+    if not os.path.isfile(history.path):  # noqa: PTH113 (pathlib's raises without permission.)
+        return
+    if damage := find_damage(history.path):
+        yield Finding("FAIL", "history", damage)
+    else:
+        yield Finding("ok", "history", f"every walk can be read ({len(history.walks())} stored)")
 
 
 def _try_writing(folder: Path) -> None:

@@ -1,27 +1,34 @@
 """When a board took its samples, on the clock by which they arrived. No I/O.
 
-A sample can arrive late, but never early. So the least delayed arrivals lie on a straight line,
-whose slope is the difference between the two clocks' speeds. It is found as the edge of their lower
-convex hull that spans their mean time (Moon, Skelly and Towsley 1999).
+A sample can arrive late, but never early. So the least delayed arrivals lie along a straight line,
+whose slope is the difference between the two clocks' speeds.
+
+1. The arrivals are divided into equal spans, and each span gives one point: its least delayed.
+2. The slope is the median of those between pairs of points (Theil and Sen), which a stall leaves.
+3. The line of that slope is raised until it touches the points from below.
 """
 
-from collections import deque
-from collections.abc import Sequence
-from itertools import pairwise
-from statistics import fmean, median
+import math
 from typing import NamedTuple
 
-# Each span of arrivals gives one point, its least delayed. The first spans are short.
-_SHORTEST_SPAN_S, _LONGEST_SPAN_S = 0.125, 1.0
-# Two minutes. A ceramic resonator changes its speed as it warms, but hardly within that time.
-_POINTS = 120
-# Over less than this a slope is mostly noise, unless it fits far better than the one in use.
-_SLOPE_S, _BETTER_FIT = 10.0, 3.0
-# Points further from the line than this many times their usual distance do not belong to it.
-_SCATTERS, _LEAST_STEP_S = 5.0, 0.004
-# Late points in a row that show a step: lines lost unnoticed, or a board that paused. Where the
-# board numbers its samples, a congested link is the likelier cause for much longer.
-_LATE_POINTS, _LATE_COUNTED_POINTS = 3, 20
+import numpy as np
+
+# Spans double whenever there are twice the fewest points, so the first fits come quickly.
+_SHORTEST_SPAN_S, _LONGEST_SPAN_S = 0.125, 8.0
+_FEWEST_POINTS = 12
+# Ten minutes. Where a link sends in step with the board's samples, it takes minutes until the two
+# have slid far enough for a sample to leave at once. Over much longer, a resonator's speed changes.
+_MOST_POINTS = 75
+_POINTS_FOR_SLOPE = 6
+# Crystals differ by about this share. A slope that is known less well is drawn towards the last
+# one, unless it differs from it by _CERTAIN standard errors, as a ceramic resonator's soon does.
+_USUAL_SLOPE, _CERTAIN = 1e-4, 5.0
+# Arrivals further from the line than this many times the points' scatter do not belong to it. A
+# sample may wait for the rest of its frame, so nothing under a frame's length is such a step.
+_SCATTERS, _LEAST_STEP_S = 8.0, 0.025
+# Arrivals that are all late for this long show lines lost unnoticed, and not a congested link.
+_LATE_S = 20.0
+_SD_PER_MEDIAN_DEVIATION = 1.48
 
 
 class _Point(NamedTuple):
@@ -31,79 +38,83 @@ class _Point(NamedTuple):
 
 
 class ArrivalClock:
-    def __init__(self, counted: bool = False) -> None:
-        """`counted` says that no sample can go missing without a gap in `board_s`."""
+    def __init__(self, rate_hz: float, first_span_s: float = _SHORTEST_SPAN_S) -> None:
+        """`first_span_s` should be no less than the time between two observations."""
         self.observed_s = 0.0
         """For how long arrivals have been seen."""
-        self._late_limit = _LATE_COUNTED_POINTS if counted else _LATE_POINTS
-        self._points: deque[_Point] = deque(maxlen=_POINTS)
+        self._least_step_s = max(_LEAST_STEP_S, 1.25 / rate_hz)
+        self._first_s: float | None = None
+        self._offset_s = self._slope = self._known_slope = self._scatter_s = 0.0
+        self._points: list[_Point] = []
         self._best: _Point | None = None
-        self._first_s = self._span_end_s = 0.0
-        self._offset_s = self._slope = self._scatter_s = 0.0
-        self._late = 0
+        self._span_s = self._first_span_s = first_span_s
+        self._span_end_s = self._on_time_s = 0.0
 
-    def observe(self, board_s: float, arrived_s: float) -> None:
-        """The sample taken at `board_s`, by the board's clock, had arrived by `arrived_s`."""
-        point = _Point(board_s, arrived_s - board_s)
-        if self._best is None:
-            self._first_s, self._span_end_s = arrived_s, arrived_s + _SHORTEST_SPAN_S
-        self.observed_s = arrived_s - self._first_s
-        if self._best is not None and arrived_s >= self._span_end_s:
-            self._add(self._best)
-            span_s = min(max(self.observed_s / 16, _SHORTEST_SPAN_S), _LONGEST_SPAN_S)
-            self._best, self._span_end_s = point, arrived_s + span_s
-        elif self._best is None or self._excess_s(point) < self._excess_s(self._best):
-            self._best = point
-            if not self._points:
-                self._offset_s = point.delay_s
+    @property
+    def unsteadiness_s(self) -> float:
+        """How far the board's pace strays from an even one, beyond what its frames explain."""
+        return max(0.0, self._scatter_s - self._least_step_s / 2) if self._is_settled else 0.0
+
+    @property
+    def _is_settled(self) -> bool:
+        """Until then a span holds so few arrivals that even its best may be well delayed."""
+        return self._span_s >= 1 and len(self._points) >= _POINTS_FOR_SLOPE
 
     def time_at(self, board_s: float) -> float:
         """When the sample would have arrived with the least delay that its link allows."""
         return board_s + self._offset_s + self._slope * board_s
 
+    def observe(self, board_s: float, arrived_s: float) -> None:
+        """The sample taken at `board_s`, by the board's clock, had arrived by `arrived_s`."""
+        point = _Point(board_s, arrived_s - board_s)
+        if self._first_s is None:
+            self._first_s = arrived_s
+        self.observed_s = arrived_s - self._first_s
+        if self._best is None or self._has_stepped(point, arrived_s):
+            self._begin(point, arrived_s)
+        elif arrived_s >= self._span_end_s:
+            self._add(self._best)
+            self._best, self._span_end_s = point, arrived_s + self._span_s
+        elif self._excess_s(point) < self._excess_s(self._best):
+            self._best = point
+        self._offset_s += min(0.0, self._excess_s(point))
+
     def _excess_s(self, point: _Point) -> float:
         return point.delay_s - self._offset_s - self._slope * point.board_s
 
-    def _add(self, point: _Point) -> None:
+    def _has_stepped(self, point: _Point, arrived_s: float) -> bool:
         excess_s = self._excess_s(point)
-        step_s = max(_SCATTERS * self._scatter_s, _LEAST_STEP_S)
-        self._late = self._late + 1 if excess_s > step_s else 0
-        self._points.append(point)
-        stepped = excess_s < -step_s or self._late >= self._late_limit
-        if stepped and len(self._points) > 2 * self._late_limit:
-            kept = list(self._points)[-max(self._late, 1) :]
-            self._points, self._late = deque(kept, _POINTS), 0
-        self._fit(list(self._points))
+        step_s = max(_SCATTERS * self._scatter_s, self._least_step_s)
+        if excess_s <= step_s:
+            self._on_time_s = arrived_s
+        return (self._is_settled and excess_s < -step_s) or arrived_s - self._on_time_s > _LATE_S
 
-    def _fit(self, points: Sequence[_Point]) -> None:
-        line = _under(points, self._slope)
-        if (slope := _hull_slope(points)) is not None:
-            sloped = _under(points, slope)
-            long = points[-1].board_s - points[0].board_s >= _SLOPE_S
-            if long or (len(points) > 5 and _BETTER_FIT * fmean(sloped[1]) < fmean(line[1])):
-                self._slope, line = slope, sloped
-        self._offset_s = line[0]
-        if len(points) > 5:
-            self._scatter_s = median(line[1])
+    def _begin(self, point: _Point, arrived_s: float) -> None:
+        self._points, self._best, self._known_slope = [], point, self._slope
+        self._span_s, self._span_end_s = self._first_span_s, arrived_s + self._first_span_s
+        self._offset_s += self._excess_s(point)
+        self._on_time_s = arrived_s
 
+    def _add(self, point: _Point) -> None:
+        points = self._points = [*self._points[1 - _MOST_POINTS :], point]
+        if len(points) == 2 * _FEWEST_POINTS and self._span_s < _LONGEST_SPAN_S:
+            pairs = zip(points[::2], points[1::2], strict=True)
+            self._points = [min(pair, key=self._excess_s) for pair in pairs]
+            self._span_s *= 2
+        board_s, delays_s = np.array(self._points).T
+        if len(board_s) >= _POINTS_FOR_SLOPE:
+            self._fit_slope(board_s, delays_s)
+        self._offset_s = float((delays_s - self._slope * board_s).min())
 
-def _under(points: Sequence[_Point], slope: float) -> tuple[float, list[float]]:
-    """The offset of the highest line of this slope under the points, and their heights above it."""
-    offsets = [delay_s - slope * board_s for board_s, delay_s in points]
-    lowest = min(offsets)
-    return lowest, [offset - lowest for offset in offsets]
-
-
-def _hull_slope(points: Sequence[_Point]) -> float | None:
-    hull: list[_Point] = []
-    for point in points:
-        x, y = point
-        while len(hull) > 1:
-            (x0, y0), (x1, y1) = hull[-2], hull[-1]
-            if (y1 - y0) * (x - x0) < (y - y0) * (x1 - x0):
-                break
-            hull.pop()
-        hull.append(point)
-    middle = sum(point.board_s for point in points) / len(points)
-    edges = ((a, b) for a, b in pairwise(hull) if a.board_s <= middle < b.board_s)
-    return next(((b.delay_s - a.delay_s) / (b.board_s - a.board_s) for a, b in edges), None)
+    def _fit_slope(self, board_s: np.ndarray, delays_s: np.ndarray) -> None:
+        apart_s = board_s - board_s[:, None]
+        later = apart_s > 0
+        slope = float(np.median((delays_s - delays_s[:, None])[later] / apart_s[later]))
+        offsets_s = delays_s - slope * board_s
+        deviation_s = float(np.median(np.abs(offsets_s - np.median(offsets_s))))
+        self._scatter_s = _SD_PER_MEDIAN_DEVIATION * deviation_s
+        error = self._scatter_s / float(board_s.std()) / math.sqrt(len(board_s))
+        change = slope - self._known_slope
+        if abs(change) < _CERTAIN * error:
+            change *= _USUAL_SLOPE**2 / (_USUAL_SLOPE**2 + error**2)
+        self._slope = self._known_slope + change

@@ -60,28 +60,29 @@ class FootTrack:
         """The board's indices from here on say nothing of the time since those before."""
         self._last_index = None
 
-    def place(self, clock: ArrivalClock | None, origin_s: float = 0.0) -> None:
+    def place(self, clock: ArrivalClock | None) -> None:
         """Without a clock, a sample's time is its index over the rate."""
         for block in self.unplaced:
             if block.stamps:
                 self._given = block.stamps[FEET.index(self.insole.feet[0])]
             times_s = np.arange(block.start, block.stop) / self.insole.rate_hz
             if clock:
-                times_s = self._follow(clock, times_s, origin_s)
+                times_s = self._follow(clock, times_s)
             self._count_filled(block)
             self._last_index = block.stop - 1
             self._append(times_s, block.values)
         self.unplaced.clear()
 
-    def _follow(self, clock: ArrivalClock, board_s: Times, origin_s: float) -> Times:
-        due_s = clock.time_at(board_s[-1]) - origin_s
+    def _follow(self, clock: ArrivalClock, board_s: Times) -> Times:
+        due_s = clock.time_at(board_s[-1])
         pace = clock.time_at(1.0) - clock.time_at(0.0)
         if self._last_index is not None and len(self._times_s):
             since_s = board_s - self._last_index / self.insole.rate_hz
             span_s = float(since_s[-1])
             error_s = due_s - self.reach_s - pace * span_s
             weight = min(1.0, span_s / _MEMORY_S)
-            self._error_s2 += weight * (min(abs(error_s), _JUMP_S) ** 2 - self._error_s2)
+            left_s = min(abs(error_s) + clock.unsteadiness_s, _JUMP_S)
+            self._error_s2 += weight * (left_s**2 - self._error_s2)
             if abs(error_s) <= _JUMP_S:
                 return self.reach_s + since_s * (pace + min(max(error_s / span_s, -_SLEW), _SLEW))
         return due_s + pace * (board_s - float(board_s[-1]))

@@ -33,7 +33,7 @@ _log = logging.getLogger("gaitmon")
 class _Board:
     def __init__(self, insole: Insole) -> None:
         self.track = FootTrack(insole)
-        self.clock = ArrivalClock()
+        self.clock = ArrivalClock(insole.rate_hz)
         self.heard_s = -math.inf
         self.restarts: int | None = None
         self.arrivals: dict[float, int] = {}
@@ -86,7 +86,7 @@ class LivePair:
             if track.unplaced:
                 track.place(board.clock)
             track.restart()
-            board.clock, board.restarts = ArrivalClock(counted=restarts is not None), restarts
+            board.clock, board.restarts = ArrivalClock(rate_hz), restarts
         track.add(block)
         board.clock.observe((block.stop - 1) / rate_hz, now_s)
         board.heard_s = now_s

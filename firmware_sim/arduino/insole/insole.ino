@@ -1,10 +1,15 @@
-// The reference insole: one signal a foot from force-sensing resistors (FSRs), at 300 Hz.
+// The reference insole: force-sensing resistors (FSRs) on two pins, sampled at 300 Hz.
 // For an Arduino Uno, Nano or Pro Mini. docs/insole.md has the wiring, docs/protocol.md the bytes.
 
 #include <avr/sleep.h>
 
+// The foot under which each pin's sensor lies. For a board on each foot, make it "LL" on both:
+// gaitmon's --left and --right then say which is which.
+#ifndef FEET
+#define FEET "LR"
+#endif
+
 const uint8_t PINS[] = {A0, A1};
-const char FEET[] = "LR";  // The foot under which each pin's sensor lies.
 const uint8_t CHANNELS = sizeof PINS;
 const uint32_t RATE_HZ = 300;
 const uint8_t FRAME_SAMPLES = 6;  // 20 ms, so a lost frame cannot hide a step.

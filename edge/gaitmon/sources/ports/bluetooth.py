@@ -6,6 +6,7 @@ import logging
 import socket
 import sys
 import threading
+import time
 from collections import deque
 from collections.abc import Coroutine
 from contextlib import ExitStack, suppress
@@ -78,7 +79,7 @@ class BluetoothLink(Link):
     def __init__(self, url: str) -> None:
         self._url = url
         self._wanted, self._characteristic = _parse(url)
-        self._arrived: deque[bytes] = deque(maxlen=_HELD_NOTIFICATIONS)
+        self._arrived: deque[tuple[float, bytes]] = deque(maxlen=_HELD_NOTIFICATIONS)
         self._notifications = Notifications()
         self._client: BleakClient | None = None
         self._claim = ExitStack()
@@ -90,7 +91,10 @@ class BluetoothLink(Link):
 
     def read(self) -> tuple[bytes, bool]:
         closed = not (self._client and self._client.is_connected)
-        payloads = [self._arrived.popleft() for _ in range(len(self._arrived))]
+        payloads = []
+        for _ in range(len(self._arrived)):
+            self.arrived_s, payload = self._arrived.popleft()
+            payloads.append(payload)
         return self._notifications.join(payloads), closed
 
     def close(self) -> None:
@@ -106,9 +110,10 @@ class BluetoothLink(Link):
             self._claim_device(device.address)
             self._client = client = BleakClient(device, timeout=_CONNECT_S)
             await client.connect()
-            await client.start_notify(
-                self._choose(client), lambda _, payload: self._arrived.append(bytes(payload))
-            )
+            await client.start_notify(self._choose(client), self._on_notification)
+
+    def _on_notification(self, _: BleakGATTCharacteristic, payload: bytearray) -> None:
+        self._arrived.append((time.monotonic(), bytes(payload)))
 
     async def _find(self) -> BLEDevice:
         def is_wanted(*names: str | None) -> bool:

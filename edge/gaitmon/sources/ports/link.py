@@ -17,6 +17,11 @@ class Link:
     """None where the link has no speed to set."""
     device: str | None = None
     """Its path, if it is a device of this machine."""
+    arrived_s: float | None = None
+    """When the last bytes that were read had arrived, where the link knows that."""
+
+    def wait(self, timeout_s: float) -> None:
+        """Return as soon as there is something to read, or at once if that cannot be told."""
 
     def read(self) -> tuple[bytes, bool]:
         """What has arrived, and whether the link has closed. It never waits."""

@@ -56,7 +56,7 @@ def stable_name(port: str, *, has_twin: bool = False) -> str:
 def other_readers(device: str) -> list[str]:
     """The programs that have the device open. Only root can see those of other users."""
     target, found = os.path.realpath(device), []
-    for process in Path("/proc").glob("[0-9]*"):
+    for process in sorted(Path("/proc").glob("[0-9]*"), key=lambda path: int(path.name)):
         with suppress(OSError):
             if int(process.name) != os.getpid() and target in _open_files(process):
                 found.append(f"{(process / 'comm').read_text().strip()}, process {process.name}")

@@ -1,5 +1,6 @@
 """A port for each foot, read as one insole."""
 
+import itertools
 import logging
 import random
 import time
@@ -7,14 +8,16 @@ from collections.abc import Callable, Mapping
 from contextlib import ExitStack, closing
 from dataclasses import replace
 
-from gaitmon.samples import Block, Foot, Insole, LinkLost
+from gaitmon.samples import FEET, Block, Foot, Insole, LinkLost
 from gaitmon.sources.live_pair import LivePair
 from gaitmon.sources.options import InputOptions
 from gaitmon.sources.ports.port import BACKLOG_POLL_S, POLL_S, Event, PortReader
 
-# Reads at an even pace could keep step with a board's packets, and always find them equally old.
-# Uneven ones now and then catch a packet as it arrives, and those set the board's clock.
-_DITHER = 0.2
+# A board's clock is set by the packets that are caught as they arrive. So one poll in three ends
+# by waiting for the left foot's next packet, and one for the right's. That does not help where
+# a packet comes in pieces, so the third, at an uneven time, catches one by chance.
+# These are the shares of the period that are slept.
+_BEFORE_WAITING, _UNEVEN = (0.6, 0.9), (0.8, 1.2)
 
 _log = logging.getLogger("gaitmon")
 
@@ -44,6 +47,7 @@ class PairReader:
         self._reported: str | None = None
         self._polled_s = 0.0
         self._dither = random.Random(0)
+        self._turns = itertools.cycle((*FEET, None))
 
     @property
     def ended(self) -> bool:
@@ -53,10 +57,13 @@ class PairReader:
         """Wait until about `period_s` after the last call, and return what has happened since."""
         now_s = time.monotonic()
         due = {foot: r for foot, r in self.readers.items() if not self._pair.is_ahead(foot, now_s)}
-        period_s *= 1 + self._dither.uniform(-_DITHER, _DITHER)
+        awaited = next(self._turns)
         if any(reader.behind for reader in due.values()):
-            period_s = BACKLOG_POLL_S
-        time.sleep(max(0.0, self._polled_s + period_s - now_s))
+            period_s, awaited = BACKLOG_POLL_S, None
+        share = self._dither.uniform(*(_BEFORE_WAITING if awaited else _UNEVEN))
+        time.sleep(max(0.0, self._polled_s + share * period_s - now_s))
+        if awaited in due:
+            self._take(awaited, due.pop(awaited).read(period_s))
         self._polled_s = time.monotonic()
         for foot, reader in due.items():
             self._take(foot, reader.read())

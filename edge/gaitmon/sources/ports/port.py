@@ -101,16 +101,25 @@ class PortReader:
         self._polled_s = time.monotonic()
         return self.read()
 
-    def read(self) -> list[Event]:
-        """What has happened since the last call. It does not wait."""
+    def read(self, wait_s: float = 0.0) -> list[Event]:
+        """What has happened since the last call.
+
+        With `wait_s` it waits up to that long for the next bytes, so that `read_s` is their time.
+        """
         self.behind = False
         if self.ended:
             return []
         connection = self._connection
         if connection is None:
             return self._reconnect(time.monotonic())
-        data, closed = connection.link.read()
-        self.read_s = now_s = time.monotonic()
+        link = connection.link
+        data, closed = link.read()
+        if wait_s > 0 and not closed:
+            link.wait(wait_s)
+            more, closed = link.read()
+            data += more
+        now_s = time.monotonic()
+        self.read_s = link.arrived_s or now_s
         self.behind = len(data) >= _BACKLOG_BYTES
         events = self._decode(data, closed, now_s, final=self._once)
         if events and isinstance(events[-1], Block):

@@ -37,6 +37,10 @@ class _SerialLink(Link):
             return data, True
         return data, False
 
+    def wait(self, timeout_s: float) -> None:
+        with suppress(OSError, ValueError):  # Not every kind has a file descriptor.
+            select.select([self._port.fileno()], [], [], timeout_s)
+
     def _read_some(self) -> bytes:
         return self._port.read(READ_BYTES)
 
