@@ -155,12 +155,14 @@ def _serial_ports() -> Iterator[Finding]:
     ports = sorted(comports())
     if not ports:
         yield Finding("note", "port", "no serial port found; plug the insole in with a data cable")
+    alike = Counter((port.vid, port.pid, port.serial_number) for port in ports)
     for port in ports:
         name = port.device if port.description == "n/a" else f"{port.device} ({port.description})"
         if os.name == "posix" and not os.access(port.device, os.R_OK | os.W_OK):
             yield Finding("FAIL", "port", f"no permission to open {name}; {DIALOUT_HINT}")
         else:
-            test = f"gaitmon doctor --port {stable_name(port.device, has_twin=len(ports) > 1)}"
+            has_twin = alike[port.vid, port.pid, port.serial_number] > 1
+            test = f"gaitmon doctor --port {stable_name(port.device, has_twin=has_twin)}"
             yield Finding("ok", "port", f"{name}; test an insole there with `{test}`")
 
 

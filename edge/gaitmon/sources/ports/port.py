@@ -9,7 +9,8 @@ from dataclasses import dataclass
 from gaitmon.errors import GaitmonError
 from gaitmon.samples import Block, Insole, LinkLost
 from gaitmon.sources.options import InputOptions
-from gaitmon.sources.ports.baud import DEFAULT_BAUD, BaudSearch, has_frames, is_text
+from gaitmon.sources.ports import troubles
+from gaitmon.sources.ports.baud import DEFAULT_BAUD, BaudSearch
 from gaitmon.sources.ports.link import Link, PortUnavailableError
 from gaitmon.sources.ports.opening import open_port, open_port_soon, other_readers, stable_name
 from gaitmon.sources.ports.stream import StreamDecoder
@@ -181,8 +182,10 @@ class PortReader:
         if search and (baud := search.feed(data, now_s)):
             connection.link.set_baud(baud)
             self._decoder.forget_lines()
-            connection.unread = b""
-            connection.overdue_s = now_s + (0 if search.failed else _FIRST_SAMPLE_S)
+            if search.failed:
+                connection.overdue_s = now_s
+            else:
+                connection.overdue_s, connection.unread = now_s + _FIRST_SAMPLE_S, b""
         if data and (pending or not connection.sampled):
             connection.alive_s = now_s
         if pending and now_s < connection.alive_s + _QUIET_S:
@@ -214,40 +217,20 @@ class PortReader:
             connection.link.set_control_lines(not release)
 
     def _why_quiet(self, connection: _Connection) -> str:
-        port, unread, search = self._port, connection.unread, connection.search
-        rival = self.rival()
-        if rival and unread:
-            return rival
-        if search and search.failed:
-            return (
-                f"{port} sends neither frames nor lines of numbers at any usual baud rate; "
-                "set --baud to the sketch's speed, or have it print lines such as 512,498"
-            )
-        if has_frames(unread):
-            return (
-                f"{port} sends frames that are damaged, or no announcement; "
-                "close any other program that reads it, and check the cable and the firmware"
-            )
-        if is_text(unread) and not self._decoder.pending:
-            return (
-                f"{port} sends text that is no samples; "
-                "have the sketch print one line such as 512,498 for each"
-            )
-        if unread and not (connection.sampled or self._decoder.pending):
-            return (
-                f"{port} sends neither frames nor lines of numbers; "
-                "have the sketch print lines such as 512,498"
-            )
-        if rival:
-            return f"no data from {port}: {rival}, or else check the insole's power and cable"
-        return f"no data from {port}; check the insole's power and cable"
+        # After samples, a few stray bytes are only the start of the next.
+        fewest_bytes = _KEPT_BYTES // 2 if connection.sampled else 1
+        unread = connection.unread
+        if self.pending or len(unread) < fewest_bytes:
+            return troubles.silent(self._port, connection.link, self.rival())
+        searched = bool(connection.search and connection.search.failed)
+        return self.rival() or troubles.unreadable(self._port, unread, searched)
 
     def _hang_up(self, connection: _Connection) -> list[Event]:
         self._connection, self.ended = None, self._once
         if not self._once:
             self._start_opening(after_closing=connection.link)
             self._reported = None
-            return self._report(LinkLost(f"{self._port} has closed; plug the insole in again"))
+            return self._report(LinkLost(troubles.closed(self._port, connection.link)))
         connection.link.close()
         if self._decoder.insole is None and connection.unread:
             raise GaitmonError(self._why_quiet(connection))
