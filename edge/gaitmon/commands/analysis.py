@@ -7,6 +7,7 @@ import signal
 import sys
 import threading
 from collections.abc import Iterator
+from concurrent.futures import BrokenExecutor, Executor
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
@@ -122,31 +123,43 @@ _cached_model = lru_cache(load_model)
 def summarise_all(args: argparse.Namespace) -> Iterator[Iterator[Result]]:
     """The results of `args.files`, in their order."""
     summarise = partial(_summarise, args=args)
-    workers = min(_cores(), len(args.files))
     # Stored walks must get their ids in the order of the files.
-    if workers == 1 or (args.store and not all(map(names_a_stored_walk, args.files))):
+    is_storing = args.store and not all(map(names_a_stored_walk, args.files))
+    pool = None if is_storing else _open_pool(min(_cores(), len(args.files)))
+    if pool is None:
         yield map(summarise, args.files)
         return
-    # Imported here, since one file would wait 20 ms for them.
-    import multiprocessing
-    from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
+    from multiprocessing import active_children
 
-    # A fork starts with numpy imported. It is not safe beside threads, nor on macOS.
-    can_fork = sys.platform == "linux" and threading.active_count() == 1
-    context = multiprocessing.get_context("fork" if can_fork else "spawn")
-    pool = ProcessPoolExecutor(workers, context, _start_worker)
     try:
         yield pool.map(summarise, args.files)
-    except BrokenProcessPool:
+    except BrokenExecutor:
         raise GaitmonError(
             "a worker process was killed, perhaps for want of memory; give fewer files at a time"
         ) from None
     except BaseException:
-        for worker in multiprocessing.active_children():  # A long file must not delay Ctrl-C.
+        for worker in active_children():  # A long file must not delay Ctrl-C.
             worker.terminate()
         raise
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def _open_pool(workers: int) -> Executor | None:
+    if workers == 1:
+        return None
+    # Imported here, so that a single file does not wait for them.
+    from concurrent.futures import ProcessPoolExecutor
+    from multiprocessing import get_context
+
+    # A fork starts with numpy imported. It is not safe beside threads, nor on macOS.
+    can_fork = sys.platform == "linux" and threading.active_count() == 1
+    try:
+        return ProcessPoolExecutor(
+            workers, get_context("fork" if can_fork else "spawn"), _start_worker
+        )
+    except (OSError, NotImplementedError):  # Some containers have no semaphores.
+        return None
 
 
 def _cores() -> int:

@@ -93,7 +93,8 @@ class History:
             update_walk(connection, walk.id, columns)
             began = walk.started.timestamp()
             connection.execute(
-                "UPDATE medication_marks SET wearer = ? WHERE wearer IS ? AND taken BETWEEN ? AND ?",
+                "UPDATE medication_marks SET wearer = ?"
+                " WHERE wearer IS ? AND taken BETWEEN ? AND ?",
                 (details.wearer, walk.wearer, began, began + walk.duration_s * walk.clock_ratio),
             )
         return self.walk(walk.id)

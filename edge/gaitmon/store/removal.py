@@ -1,11 +1,13 @@
 """Takes walks, or only their raw samples, out of the history and gives the space back."""
 
 import sqlite3
+import time
 from contextlib import closing
 from pathlib import Path
 
 from gaitmon.store.database import checkpoint, empty_log, explained, open_for_writing, transaction
 from gaitmon.store.journal import delete_journal
+from gaitmon.store.process_mark import is_running
 from gaitmon.store.schema import WALK_TABLES
 
 # What one transaction deletes. Little enough that a recording is not kept waiting, and that the
@@ -56,9 +58,15 @@ def _delete_all(
     connection: sqlite3.Connection, path: Path, statement: str, **values: int | None
 ) -> None:
     """Repeat the statement until it finds no more."""
+    query = "SELECT recorder FROM walks WHERE recorder NOT NULL"
     while True:
+        began_s = time.monotonic()
         with transaction(connection, path):
             if not connection.execute(statement, values).rowcount:
                 return
         with explained(path):
             checkpoint(connection, path)
+            marks = connection.execute(query).fetchall()
+        # SQLite has no queue for its lock, so a monitor gets its turn only if the lock is free.
+        if any(is_running(mark) for (mark,) in marks):
+            time.sleep(2 * (time.monotonic() - began_s))

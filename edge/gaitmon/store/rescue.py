@@ -4,6 +4,7 @@ import json
 import os
 import shutil
 import sqlite3
+import time
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import closing, suppress
@@ -26,6 +27,7 @@ _LARGEST_KEY = 2**40
 _WORDS = ("left", "right", "heel_strike", "toe_off")
 # Room for the recording to go on while both files are there.
 _SPARE_BYTES = 20 * 10**6
+_TRIES = 20
 
 
 @dataclass(frozen=True)
@@ -72,13 +74,19 @@ def rescue(path: Path) -> Rescued:
 
 def _open_alone(path: Path) -> sqlite3.Connection:
     """With the log folded in, and the write lock held until it is closed."""
-    source = sqlite3.connect(path, isolation_level=None, timeout=5)
+    source = sqlite3.connect(path, isolation_level=None, timeout=0.05)
     try:
         source.row_factory = sqlite3.Row
         # This makes SQLite read on where the schema is damaged, or the file is cut short.
         source.execute("PRAGMA writable_schema = ON")
         source.execute("PRAGMA temp_store = MEMORY")
+        for _ in range(_TRIES):  # SQLite does not wait here, and the page's reads are short.
+            with suppress(sqlite3.OperationalError):
+                source.execute("PRAGMA journal_mode = DELETE")
+                break
+            time.sleep(0.05)
         source.execute("PRAGMA journal_mode = DELETE")  # Busy while another has the file open.
+        source.execute("PRAGMA busy_timeout = 5000")
         source.execute("BEGIN IMMEDIATE")
         with suppress(sqlite3.DatabaseError):
             for statement in stand_ins(schema_version(source)):
