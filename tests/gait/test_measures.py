@@ -4,9 +4,12 @@ import numpy as np
 import pytest
 
 from gaitmon.gait.glossary import TERMS
+from gaitmon.gait.steady import steady_flags
+from gaitmon.monitor import Monitor
+from gaitmon.samples import Block
 from gaitmon_sim.walker import Walker
 from insole_parts import of_type
-from walking import monitored, recorded
+from walking import judged, monitored, recorded
 
 
 def measures_of(seconds=200, **options):
@@ -79,3 +82,49 @@ def test_a_lower_rate_hardly_moves_a_real_walks_swing(data_dir, step):
         monitored(replace(insole, rate_hz=300 / n), values[1::n])[-1].measures for n in (1, step)
     )
     assert sparse["swing_pct"] == pytest.approx(full["swing_pct"], abs=1.5)
+
+
+@pytest.mark.parametrize("stride_s", [0.6, 2.6, 4])
+def test_a_pause_is_judged_against_the_walkers_own_rhythm(stride_s):
+    walker = Walker(rate_hz=100, stride_s=stride_s, stride_cv_pct=1)
+    parts = walker.walk(15 * stride_s), walker.stand(4 * stride_s), walker.walk(15 * stride_s)
+    summary = monitored(walker.insole, *parts)[-1]
+    assert (summary.left_out["start"], summary.left_out["stop"]) == (4, 2)
+    assert summary.measures["stride_s"] == pytest.approx(stride_s, rel=0.01)
+    assert summary.measures["stride_cv_pct"] < 1.5
+
+
+@pytest.mark.parametrize("doing", ["run", "tremble", "shuffle_quickly", "shift_weight", "tap"])
+def test_what_follows_a_walk_changes_neither_its_measures_nor_its_verdict(doing):
+    def ending_with(then):
+        walker = Walker(rate_hz=100)
+        return judged(walker.insole, walker.walk(40), getattr(walker, then)(30))[-1]
+
+    plain, summary = ending_with("stand"), ending_with(doing)
+    for key in ("stride_s", "swing_pct", "stride_cv_pct"):
+        assert summary.measures[key] == pytest.approx(plain.measures[key], rel=0.03)
+    assert [v.outcome for v in summary.verdicts.values()] == [
+        v.outcome for v in plain.verdicts.values()
+    ]
+
+
+def test_the_measures_can_be_recomputed_from_the_strides_marked_steady(data_dir):
+    records = monitored(*recorded(data_dir / "gaitndd/als12.hea"))
+    flags = list(steady_flags(of_type(records, "stride")))
+    assert [stride for stride, _ in flags] == of_type(records, "stride")
+    steady_s = np.array([stride.left_stride_s for stride, steady in flags if steady])
+    assert len(steady_s) == records[-1].steady_strides
+    cv_pct = 100 * steady_s.std(ddof=1) / steady_s.mean()
+    assert records[-1].measures["left_stride_cv_pct"] == pytest.approx(cv_pct, abs=1e-4)
+
+
+def test_one_foot_is_measured_while_the_others_samples_are_missing():
+    walk = Walker().walk(60)
+    walk.values[6000:, 0] = np.nan
+    monitor = Monitor(walk.insole)
+    monitor.feed(Block(0, walk.values))
+    summary = monitor.finish()[-1]
+    assert summary.steady_strides > 38
+    assert summary.measures["right_stride_s"] == pytest.approx(1.1, abs=0.02)
+    assert summary.steps == pytest.approx(108, abs=6)
+    assert summary.poor_timing is None

@@ -1,0 +1,1 @@
+"""Scores the freeze detector against episodes that a researcher has labelled."""

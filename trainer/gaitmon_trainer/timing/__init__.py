@@ -1,0 +1,1 @@
+"""Measures how poor the timing may get before measures and verdicts change."""
