@@ -152,6 +152,15 @@ def test_unfamiliar_walking_gives_its_cause_and_no_probabilities():
     assert screen.chances == ()
 
 
+@pytest.mark.parametrize("new_insoles", [False, True])
+def test_the_track_record_claims_new_insoles_only_where_the_model_was_tested_on_them(new_insoles):
+    walk = walking().walk
+    task = walk.manifest.tasks[0]
+    task = replace(task, accuracy=replace(task.accuracy, new_insoles=new_insoles))
+    walk = replace(walk, manifest=replace(walk.manifest, tasks=[task]))
+    assert ("new insoles" in screen_of(replace(walking(), walk=walk)).track_record) == new_insoles
+
+
 def test_nothing_is_certain():
     assert [words.chance(p) for p in (0, 0.5, 0.996)] == ["<1%", "50%", ">99%"]
 

@@ -25,6 +25,11 @@ _READY = Screen("quiet", "Ready", "Nothing is being recorded")
 
 def screen_of(update: Update) -> Screen:
     """The present moment. For a patient, steadiness stands in for the verdict."""
+    walk = walk_in_sight(update)
+    return _screen(update).of_model(walk.manifest if walk else None)
+
+
+def _screen(update: Update) -> Screen:
     snapshot, patient = update.snapshot, update.patient
     if is_between_walks(update) and snapshot.state not in words.FAULTS:
         if update.ended:

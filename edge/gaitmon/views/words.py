@@ -6,7 +6,7 @@ from typing import Literal
 
 from gaitmon.classify.findings import findings
 from gaitmon.classify.judge import span_words
-from gaitmon.classify.manifest import LEAST_RIGHT_FOR_STAGE, Reference
+from gaitmon.classify.manifest import LEAST_RIGHT_FOR_STAGE, Manifest, Reference
 from gaitmon.gait.glossary import is_stage, label_words
 from gaitmon.records import Measures, Summary, Verdict
 from gaitmon.snapshot import Snapshot
@@ -68,6 +68,8 @@ class Screen:
     progress: float | None = None
     """The share of strides collected, or how sure a verdict is."""
     right_for_new_people: float | None = None
+    on_new_insoles: bool = False
+    """Whether those new people also wore insoles that the model had not met."""
     findings: tuple[str, ...] = ()
     further: tuple[str, ...] = ()
     """What the model's later tasks add, such as the stage."""
@@ -99,7 +101,13 @@ class Screen:
     @property
     def track_record(self) -> str:
         right = self.right_for_new_people
-        return "" if right is None else f"Right for {right:.0%} of new people told this"
+        where = ", on new insoles" if self.on_new_insoles else ""
+        return "" if right is None else f"Right for {right:.0%} of new people told this{where}"
+
+    def of_model(self, manifest: Manifest | None) -> "Screen":
+        """With what only the model knows of its track record."""
+        tasks = manifest.tasks if manifest else []
+        return replace(self, on_new_insoles=any(task.accuracy.new_insoles for task in tasks[:1]))
 
 
 STOPPED = Screen("quiet", "Stopped", "The monitor is off")

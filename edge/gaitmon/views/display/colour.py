@@ -90,7 +90,7 @@ class _Painter:
         y += px(3)
         faint = _INK if screen.tone == "fault" else _FAINT
         earlier = screen.earlier and f"{screen.earlier}. {screen.caveat}"
-        notes = [(screen.track_record.removesuffix(" told this"), faint), (earlier, faint)]
+        notes = [(screen.track_record.replace(" told this", ""), faint), (earlier, faint)]
         notes += [(reason, _INK) for reason in screen.reasons]
         for note, ink in notes:
             lines = canvas.wrap(note, px(14), room, 3)

@@ -23,6 +23,7 @@ ADULTS_AT_USUAL_PACE = (
 def verdict_card(study: Study, patient: bool) -> Element:
     """The same markup as the live page's, so that one style sheet serves both."""
     screen = words.summary_screen(study.summary, study.reference, patient=patient)
+    screen = screen.of_model(study.manifest)
     chances = (
         tag(
             "tr",
@@ -97,7 +98,8 @@ def _accuracy(task: Task, first: bool) -> str:
     interval = " to ".join(f"{end:.0%}" for end in accuracy.interval)
     groups = f"{', '.join(others)} and {last}"
     knows = f"The model knows only {groups}" if first else f"For {task.name} it knows {groups}"
+    where = ", on insoles it had not met" if accuracy.new_insoles else ""
     return (
         f"{knows}: balanced accuracy {accuracy.balanced_accuracy:.0%} (95% interval {interval}) "
-        f"for {accuracy.people} people it had not met."
+        f"for {accuracy.people} people it had not met{where}."
     )

@@ -127,7 +127,7 @@ def _value_cell(row: Row | None) -> Element:
 def _verdicts_section(walks: Sequence[StoredWalk]) -> Element:
     rows, marks = [], dict[str, None]()
     for walk in walks:
-        screen = words.stored_screen(walk)
+        screen = words.stored_screen(walk).of_model(manifest_of(walk))
         said = [screen.detail, screen.track_record, *map(words.sentence, screen.further)]
         said += screen.marks
         marks |= dict.fromkeys(screen.marks)
