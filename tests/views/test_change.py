@@ -99,7 +99,7 @@ def test_an_estimated_speed_is_marked_and_not_judged_against_a_measured_one():
     speed, cadence = Comparison(estimated, measured).rows
     assert (speed.first_words, speed.second_words) == ("1.30 ± 0.10", "0.70")
     assert (speed.changed, cadence.changed) == (None, False)
-    assert Comparison(measured, walk(speed_mps=1.3)).row("speed_mps").changed
+    assert Comparison(measured, walk(speed_mps=1.3, strides=1)).row("speed_mps").changed
 
 
 @pytest.mark.parametrize("beyond", [-0.003, 0.003])

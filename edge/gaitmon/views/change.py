@@ -121,6 +121,9 @@ class Comparison:
             return Change(first, second)
         strides = min(self.first.summary.steady_strides, self.second.summary.steady_strides)
         known = shipped_repeatability(self.first.insole.kind).get(key)
+        if known and key == "speed_mps":
+            # Over 10 m, a brisk walker has a measured speed and hardly a steady stride.
+            strides = max(strides, known.strides[0])
         threshold = known.threshold(first, second, strides) if known else None
         usual, dual = (first, second) if self.first.condition == "usual" else (second, first)
         has_cost = self.is_dual_task and key in _HARDER and usual
