@@ -28,6 +28,7 @@ _WORDS = ("left", "right", "heel_strike", "toe_off")
 # Room for the recording to go on while both files are there.
 _SPARE_BYTES = 20 * 10**6
 _TRIES = 20
+_LAST_EVENT = "SELECT coalesce(max(rowid), 0) FROM events"
 
 
 @dataclass(frozen=True)
@@ -134,6 +135,7 @@ class _Copy:
         self._walks: dict[int, StoredWalk] = {}
         self._named: set[int] = set()
         self._partial: set[int] = set()
+        self._events_lost_after: set[int] = set()
         self._samples: Counter[int] = Counter()
 
     def run(self) -> tuple[list[int], list[int], list[int]]:
@@ -141,6 +143,7 @@ class _Copy:
         self._copy("walks", "id", self._check_walk)
         self._copy("blocks", "rowid", self._check_block)
         self._copy("events", "rowid", self._check_event)
+        self._blame_missing_events()
         self._copy("journal", "id", self._check_entry)
         self._copy("medication_marks", "rowid", lambda row: float(row["taken"]))
         for row in self._readable("history", "rowid"):
@@ -162,13 +165,21 @@ class _Copy:
             try:
                 check(row)
             except (*UNREADABLE, GaitmonError):
-                self._note_loss(walk)
+                self._note_loss(table, walk)
             else:
                 self._target.execute(statement, [row[name] for name in columns])
 
-    def _note_loss(self, walk: int | None) -> None:
+    def _note_loss(self, table: str, walk: int | None) -> None:
         if walk is not None:
             self._partial.add(walk)
+        elif table == "events":
+            self._events_lost_after.add(self._target.execute(_LAST_EVENT).fetchone()[0])
+
+    def _blame_missing_events(self) -> None:
+        """A lost row cannot say whose it was, so the walks of both its neighbours are in doubt."""
+        for rowid in self._events_lost_after:
+            query = "SELECT walk FROM events WHERE rowid IN (?, ?)"
+            self._partial |= {walk for (walk,) in self._target.execute(query, (rowid, rowid + 1))}
 
     def _readable(self, table: str, key: str, walk: int | None = None) -> Iterator[sqlite3.Row]:
         """The rows in the order of a key, going round each page that cannot be read."""
@@ -189,7 +200,7 @@ class _Copy:
                 if failures or not was_careful:
                     return
             except sqlite3.DatabaseError:
-                self._note_loss(walk)
+                self._note_loss(table, walk)
                 after += 2 ** max(failures - _SINGLE_STEPS, 0) if failures else 0
                 failures += 1
 
