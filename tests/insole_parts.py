@@ -57,6 +57,18 @@ def events_of(recording):
     return [recording.insole, *recording.blocks()]
 
 
+def warnings_in(caplog):
+    return [record.message for record in caplog.records if record.levelname == "WARNING"]
+
+
+def is_well_formed(block, insole):
+    """Whether each sample has a foot, and each foot has all its channels or none."""
+    feet = np.array(insole.feet)
+    known = [np.isfinite(block.values[:, feet == foot]) for foot in {*insole.feet}]
+    whole = all((foot.all(axis=1) == foot.any(axis=1)).all() for foot in known)
+    return whole and np.hstack(known).any(axis=1).all() and not np.isinf(block.values).any()
+
+
 def of_type(records, name):
     return [record for record in records if record.type == name]
 

@@ -17,8 +17,10 @@ FEET: tuple[Foot, Foot] = ("left", "right")
 MIN_RATE_HZ = 20
 MAX_RATE_HZ = 2000
 MAX_CHANNELS = 64
+# A sketch with delay(50) is meant as 20 Hz, and also takes time to read and to print.
+LOWEST_RATE_HZ = 0.9 * MIN_RATE_HZ
 # A clock that is 2% off still counts as the rate it was meant to have.
-_RATE_TOLERANCE = 0.02
+HIGHEST_RATE_HZ = 1.02 * MAX_RATE_HZ
 
 VGRF_FEET: tuple[Foot, ...] = (FEET[0],) * 8 + (FEET[1],) * 8
 # gaitpdb's sensor positions on either sole, as (towards the outer edge, towards the toes).
@@ -48,11 +50,10 @@ class Insole:
     synthetic: bool = False
 
     def __post_init__(self) -> None:
-        low_hz, high_hz = MIN_RATE_HZ * (1 - _RATE_TOLERANCE), MAX_RATE_HZ * (1 + _RATE_TOLERANCE)
-        if not low_hz <= self.rate_hz <= high_hz:
+        if not LOWEST_RATE_HZ <= self.rate_hz <= HIGHEST_RATE_HZ:
             raise GaitmonError(
                 f"the sample rate is {self.rate_hz:g} Hz; "
-                f"record at {MIN_RATE_HZ} to {MAX_RATE_HZ} Hz, or correct it with --rate"
+                f"record at {MIN_RATE_HZ} to {MAX_RATE_HZ} Hz"
             )
         if not 1 <= len(self.feet) <= MAX_CHANNELS:
             raise GaitmonError(

@@ -8,7 +8,7 @@ _DEFAULTS = InputOptions()
 
 
 def add_input_options(parser: argparse.ArgumentParser, *, port: bool = False) -> None:
-    """With `port`, add the flags that only a serial port needs."""
+    """With `port`, the source is a serial port."""
     group = parser.add_argument_group("other insoles")
     group.add_argument(
         "--rate",
@@ -28,17 +28,17 @@ def add_input_options(parser: argparse.ArgumentParser, *, port: bool = False) ->
         default=_DEFAULTS.polarity,
         help="normal if more load gives a higher value (default: auto)",
     )
-    if port:
-        group.add_argument(
-            "--baud",
-            type=int,
-            default=_DEFAULTS.baud,
-            help="the port's speed (default: %(default)s)",
-        )
+    group.add_argument(
+        "--baud",
+        type=int,
+        help="the port's speed (default: 115200, or else found by trying)"
+        if port
+        else "times a log without a clock, from a sketch that printed as fast as this speed let it",
+    )
 
 
 def input_options(args: argparse.Namespace) -> InputOptions:
     columns = None
     if args.columns is not None:
         columns = tuple(entry.strip().lower() for entry in args.columns.split(","))
-    return InputOptions(args.rate, columns, args.polarity, getattr(args, "baud", _DEFAULTS.baud))
+    return InputOptions(args.rate, columns, args.polarity, args.baud)

@@ -8,7 +8,7 @@ from gaitmon.samples import FEET, Block, Foot, Insole
 from gaitmon.sources.arrival_clock import ArrivalClock
 from gaitmon.sources.foot_track import FootTrack
 from gaitmon.sources.halves import joined
-from gaitmon.sources.text.pace import arrival_rate_hz
+from gaitmon.sources.text.sample_rate import arrival_rate_hz
 from gaitmon.sources.two_feet import Merger
 
 # A board's arrivals are watched for this long before its samples are placed.

@@ -16,13 +16,16 @@ class InputOptions:
     columns: tuple[str, ...] | None = None
     """A role for each column in order, or `NAME=ROLE` for those that are to be used."""
     polarity: Polarity = "auto"
-    baud: int = 115200
+    baud: int | None = None
+    """A port's speed. For a log without a time column, the speed that paced its lines."""
     foot: Foot | None = None
     """The source is one foot's board or file, as after --left: all its sensors are that foot's."""
 
     def __post_init__(self) -> None:
         if self.rate_hz is not None:
             Insole("fsr", self.rate_hz)  # Refuses a rate beyond the limits.
+        if self.baud is not None and self.baud <= 0:
+            raise GaitmonError(f"--baud is {self.baud}; give the sketch's speed, such as 9600")
         if self.columns is None:
             return
         roles = [entry.rpartition("=")[2] for entry in self.columns]

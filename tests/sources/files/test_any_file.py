@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from gaitmon.errors import GaitmonError
 from gaitmon.sources.files.recording import open_recording
 from gaitmon_sim.walker import Walker
+from insole_parts import is_well_formed
 
 WALK = Walker(rate_hz=100).walk(10).values
 
@@ -50,7 +51,7 @@ PATCHES = st.binary(max_size=6) | st.text('0123456789.,-e; \n":', max_size=12).m
 
 
 @pytest.mark.parametrize("suffix", ["csv", "edf", "hea"])
-def test_any_damage_gives_finite_blocks_that_move_forward_or_a_message(tmp_path, suffix):
+def test_any_damage_gives_sound_blocks_that_move_forward_or_a_message(tmp_path, suffix):
     path = write(tmp_path, suffix, 100)
     whole = path.read_bytes()
 
@@ -66,7 +67,7 @@ def test_any_damage_gives_finite_blocks_that_move_forward_or_a_message(tmp_path,
             for block in recording.blocks():
                 assert block.start >= stop
                 assert block.values.shape[1] == len(recording.insole.feet)
-                assert np.isfinite(block.values).all()
+                assert is_well_formed(block, recording.insole)
                 stop = block.stop
 
     check()

@@ -13,7 +13,7 @@ from gaitmon.samples import VGRF_FEET, Insole
 from gaitmon.sources.files.recording import open_recording
 from gaitmon.sources.options import InputOptions
 from gaitmon_sim.walker import Walker
-from insole_parts import events_of, indices_of, values_of
+from insole_parts import events_of, indices_of, values_of, warnings_in
 
 ROWS = Walker(rate_hz=100).walk(6).values * np.float32(2.5)
 START = datetime(2024, 3, 1, 23, 59, 57)
@@ -102,6 +102,7 @@ SAVED_AS = {
     "angles and step counts": table("t,L,R,left pitch,right steps", "{s},{l},{r},{r},{n}"),
     "portuguese": table("Tempo;Direito;Esquerdo", "{s};{r};{l}"),
     "chinese": table("时间,右脚,左脚", "{s},{r},{l}"),
+    "a row for each foot": table("time,foot,force", "{s},left,{l}\n{s},right,{r}"),
     "json lines": table("", '{{"t": {s}, "left": {l}, "right": {r}}}'),
 }
 
@@ -122,15 +123,28 @@ def test_it_reads_like_the_clean_file(read, caplog, way):
     assert events[0] == Insole("fsr", 100.0)
     assert np.array_equal(values_of(events), ROWS)
     assert np.array_equal(indices_of(events), np.arange(len(ROWS)))
-    assert not caplog.messages
+    assert not warnings_in(caplog)
 
 
 @pytest.mark.parametrize("cell", ["", "NaN", "#N/A", "inf", "about 3", "1e99"])
-@pytest.mark.parametrize("line", [2, 302])
-def test_an_unreadable_row_is_left_out_and_named(read, caplog, line, cell):
-    events = read(with_line(line, f"{(line - 2) / 100},{cell},500"))
-    assert np.array_equal(values_of(events), np.delete(ROWS, line - 2, axis=0))
-    assert f"first line {line} " in caplog.text
+def test_an_unreadable_cell_is_filled_in_and_costs_the_other_foot_nothing(read, caplog, cell):
+    expected = ROWS.copy()
+    expected[300] = ROWS[[299, 301], 0].mean(), 500
+    assert np.array_equal(values_of(read(with_line(302, f"3.00,{cell},500"))), expected)
+    assert ("first line 302 " in caplog.text) == bool(cell)
+
+
+def test_a_foot_that_is_missing_for_long_is_nan_while_the_other_goes_on(read):
+    lines = CLEAN.splitlines()
+    lines[101:151] = [re.sub(",.*,", ",,", line) for line in lines[101:151]]
+    expected = ROWS.copy()
+    expected[100:150, 0] = np.nan
+    assert np.array_equal(values_of(read("\n".join(lines))), expected, equal_nan=True)
+
+
+def test_a_row_that_was_cut_off_is_lost_whole(read):
+    events = read(with_line(302, "3.00,1"))
+    assert np.array_equal(values_of(events), np.delete(ROWS, 300, axis=0))
 
 
 def test_missing_rows_are_lost_samples(read):
@@ -189,7 +203,7 @@ def test_a_foot_named_once_covers_its_further_sensors(read, caplog, header, form
     events = read(table(header, form))
     assert events[0].feet == ("left", "left", "right", "right")
     assert np.array_equal(values_of(events)[:, ::2], ROWS)
-    assert not caplog.messages
+    assert not warnings_in(caplog)
 
 
 @pytest.mark.parametrize(
@@ -197,7 +211,7 @@ def test_a_foot_named_once_covers_its_further_sensors(read, caplog, header, form
     [
         ("t,left force,left knee,right force", "{s},{l},{r},{r}", "left foot's columns may not"),
         ("t,left,right,toe", "{s},{l},{r},{r}", "column 4 names no foot.*time,left,right,skip"),
-        ("", "{l}\n{r}", "put both on one line"),
+        ("", "{l}\n{r}", "print them on one line"),
     ],
 )
 def test_a_doubt_about_the_columns_is_said(read, caplog, header, form, doubt):
@@ -241,14 +255,12 @@ def test_a_gaitpdb_walk_is_vgrf_as_numpy_reads_it(data_dir):
         ("", "no rows of numbers"),
         ("time,left,right\n", "no rows of numbers"),
         (table("left,right", "{l},{r}"), "no time column; give the sample rate with --rate"),
-        (table("time (s),left,right", "{n},{l},{r}"), "1 Hz; record at 20 to 2000"),
+        (table("time (s),left,right", "{n},{l},{r}"), "1 Hz, too slowly.*sample faster"),
         (table(form="-{s},{l},{r}"), "does not rise"),
-        (table("time,a,b,c", "{s},{l},{r},{l}"), "3 sensor columns.*--columns"),
         (table("time;left;right", "{s};{l} N;{r} N"), "line 2 .* the unit in the header"),
         (table(form="{s:.2f},{l:.1f},{r:.1f}").replace(".", ","), "one plain number under each"),
         (table("", "t={s:.2f}; left={l:.0f}").replace(".", ","), "decimal commas among its text"),
         (table(form="{at:%H:%M},{l},{r}"), "to tell the rate; give it with --rate"),
-        (table("time,foot,force", "{s},left,{l}\n{s},right,{r}"), "each foot has rows of its own"),
         (lzma.compress(CLEAN.encode()), "packed with xz"),
         (table("", "{s}" + ",{l}" * 66), "66 channels; send 1 to 64"),
         (CLEAN + "9" * 1_000_000, "line 602 is longer than 4096"),

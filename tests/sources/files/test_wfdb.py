@@ -9,6 +9,7 @@ import wfdb
 from gaitmon.errors import GaitmonError
 from gaitmon.samples import Insole
 from gaitmon.sources.files.recording import open_recording
+from gaitmon_sim.walker import Walker
 from insole_parts import events_of, values_of
 
 
@@ -36,7 +37,9 @@ def test_every_gaitndd_record_reads_as_the_wfdb_package_reads_it(data_dir):
         assert np.array_equal(values_of(events), expected.d_signal), header
 
 
-@pytest.mark.parametrize(("fmt", "top"), [("212", 2047), ("16", 32767)])
+@pytest.mark.parametrize(
+    ("fmt", "top"), [("80", 127), ("212", 2047), ("16", 32767), ("24", 2**23 - 1), ("32", 2**24)]
+)
 @pytest.mark.parametrize("names", [["left"], ["left", "right"], ["L heel", "L toe", "R heel"]])
 def test_what_the_wfdb_package_writes_is_read_back(tmp_path, caplog, fmt, top, names):
     counts = np.random.default_rng(0).integers(-top, top + 1, (40_001, len(names)))
@@ -46,9 +49,26 @@ def test_what_the_wfdb_package_writes_is_read_back(tmp_path, caplog, fmt, top, n
     assert not caplog.messages
 
 
-def test_an_invalid_16_bit_sample_repeats_the_one_before(tmp_path, caplog):
-    header = write(tmp_path, np.array([[-32768, 1], [5, 2], [-32768, 3]]), "16")
-    assert values_of(open_recording(header).blocks()).tolist() == [[5, 1], [5, 2], [5, 3]]
+@pytest.mark.parametrize("fmt", [None, "80", "212", "16", "24", "32"])
+def test_sensors_with_gains_of_their_own_are_read_in_their_units(tmp_path, fmt):
+    loads = np.repeat(Walker(rate_hz=100).walk(8).values, 2, axis=1) * [1, 0.2, 0.9, 0.05] + 3
+    names, formats = ["L heel", "L toe", "R heel", "R toe"], fmt and [fmt] * 4
+    wfdb.wrsamp("walk", 100, ["N"] * 4, names, p_signal=loads, fmt=formats, write_dir=tmp_path)
+    expected = wfdb.rdrecord(tmp_path / "walk").p_signal
+    found = values_of(open_recording(tmp_path / "walk.hea").blocks())
+    assert found == pytest.approx(expected, rel=1e-6)
+    assert found == pytest.approx(loads, abs=loads.max() / 200)
+
+
+def test_signals_that_name_no_foot_are_told_apart_by_their_steps(tmp_path):
+    counts = np.tile(Walker(rate_hz=250).walk(8).values.astype(int), 2)
+    recording = open_recording(write(tmp_path, counts, "16", ["S1", "S2", "S3", "S4"]))
+    assert np.array_equal(values_of(recording.blocks()), counts[:, [0, 2, 1, 3]])
+
+
+def test_an_invalid_sample_is_filled_in_from_its_neighbours(tmp_path, caplog):
+    header = write(tmp_path, np.array([[5, 1], [-32768, 2], [7, -32768], [8, 4]]), "16")
+    assert values_of(open_recording(header).blocks()).tolist() == [[5, 1], [6, 2], [7, 3], [8, 4]]
     assert "2 invalid values" in caplog.text
 
 
@@ -76,7 +96,7 @@ def test_a_changed_signal_file_fails_its_checksum(tmp_path, caplog):
     ("header", "cause"),
     [
         ("walk 1 300\nnone.dat 16", "'none.dat' is missing; put it beside the header"),
-        ("walk 1 300\nwalk.dat 80", "format '80' is not supported"),
+        ("walk 1 300\nwalk.dat 516", "format '516' is not supported"),
         ("walk 2 300\nwalk.dat 16", "1 of 2 signals"),
         ("walk/2 2 300 10", "multi-segment"),
         ("walk 65 300", "65 signals; keep 1 to 64"),

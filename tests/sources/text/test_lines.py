@@ -11,7 +11,7 @@ from gaitmon.sources.options import InputOptions
 from gaitmon.sources.ports.protocol import Announcement, encode_announcement, encode_samples
 from gaitmon.sources.ports.stream import StreamDecoder
 from gaitmon_sim.walker import Walker
-from insole_parts import blocks_of, decode, in_pieces, indices_of, values_of
+from insole_parts import blocks_of, decode, in_pieces, indices_of, is_well_formed, values_of
 
 ROWS = Walker(rate_hz=100).walk(6).values.astype(int)
 
@@ -118,12 +118,18 @@ def test_a_state_printed_beside_each_value_costs_no_samples():
     assert np.array_equal(values_of(decode(timed(printed))), ROWS)
 
 
-def test_many_lines_left_out_for_their_text_are_reported_once(caplog):
+def test_a_remark_on_some_lines_costs_no_samples():
     printed = lines()
     printed[400::2] = lines("{l},{r} heel!\r\n")[400::2]
+    assert np.array_equal(values_of(decode(timed(printed))), ROWS)
+
+
+def test_many_lines_left_out_for_their_labels_are_reported_once(caplog):
+    printed = lines("L:{l} R:{r}\n")
+    printed[400::2] = lines("heel:{l} toe:{r}\n")[400::2]
     decode(timed(printed))
     (message,) = caplog.messages
-    assert "heel!" in message
+    assert "heel:" in message
 
 
 def test_a_sensor_under_slowly_growing_load_is_not_taken_for_a_clock():
@@ -133,7 +139,7 @@ def test_a_sensor_under_slowly_growing_load_is_not_taken_for_a_clock():
 
 def test_a_few_lines_and_then_silence_are_not_held_for_ever():
     decoder = StreamDecoder(InputOptions(rate_hz=100))
-    assert decoder.feed(b"".join(lines()[:200]), 0) == []
+    assert decoder.feed(b"".join(lines("L:{l} R:{r}\n")[:200]), 0) == []
     assert np.array_equal(values_of(decoder.feed(b"", 1.5)), ROWS[:200])
 
 
@@ -143,13 +149,20 @@ def test_a_first_line_that_was_cut_off_is_not_a_sample():
 
 
 @pytest.mark.parametrize(
-    "damaged", [b"51\x82,498\r\n", b"512498\r\n", b"nan,498\r\n", b"ovf,1\r\n"]
+    "damaged", [b"51\x82,498\r\n", b"512498\r\n", b"5x2,498\r\n", b"nan,ovf\r\n"]
 )
 def test_a_damaged_line_is_a_lost_sample(damaged):
     printed = lines()
     printed[450] = damaged
     events = decode(timed(printed))
     assert indices_of(events).tolist() == [*range(450), *range(451, len(ROWS))]
+
+
+@pytest.mark.parametrize("missing", [b"nan", b"ovf", b""])
+def test_one_foots_missing_value_is_filled_in_and_the_others_kept(missing):
+    printed = lines()
+    printed[450] = missing + b",498\r\n"
+    assert values_of(decode(timed(printed)))[450].tolist() == [ROWS[[449, 451], 0].mean(), 498]
 
 
 @pytest.mark.parametrize("form", ["{n},{l},{r}\n", "{ms},{l},{r}\n"])
@@ -212,8 +225,7 @@ def test_a_board_may_be_flashed_from_text_to_frames():
 @pytest.mark.parametrize(
     ("form", "rate_hz", "cause"),
     [
-        ("{l},{r},{l}\n", 100, "3 sensor columns.*--columns"),
-        ("{l},{r}\n", 10, "10 Hz; record at 20 to 2000"),
+        ("{l},{r}\n", 10, " Hz, too slowly.*sample faster"),
         ("{l}," * 65 + "{r}\n", 100, "66 channels"),
     ],
 )
@@ -239,11 +251,12 @@ def test_noise_from_another_baud_rate_gives_no_samples():
         st.integers(0, 199), st.binary(max_size=9) | st.text("0123456789,.-e: \n").map(str.encode)
     ),
 )
-def test_any_damage_gives_finite_blocks_that_move_forward_or_a_message(form, damage):
+def test_any_damage_gives_sound_blocks_that_move_forward_or_a_message(form, damage):
     printed = [damage.get(n, line) for n, line in enumerate(lines(form, ROWS[:200]))]
     stop = 0
     with contextlib.suppress(GaitmonError):
-        for block in blocks_of(decode(timed(printed), rate_hz=100)):
+        events = decode(timed(printed), rate_hz=100)
+        for block in blocks_of(events):
             assert block.start >= stop
-            assert np.isfinite(block.values).all()
+            assert is_well_formed(block, events[0])
             stop = block.stop

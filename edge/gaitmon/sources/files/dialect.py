@@ -7,16 +7,10 @@ from dataclasses import dataclass, replace
 
 from gaitmon.errors import GaitmonError
 from gaitmon.sources.files.header import find_header
-from gaitmon.sources.files.serial_log import log_shape
+from gaitmon.sources.files.serial_log import is_log
+from gaitmon.sources.text.line_names import is_header, names_above
 from gaitmon.sources.text.names import names_a_foot
 from gaitmon.sources.text.notation import Notation, is_value
-from gaitmon.sources.text.printed import (
-    Shape,
-    is_header,
-    names_above,
-    names_of,
-    split_printed,
-)
 
 # None is any run of blanks. Where two fit equally the earlier wins, since it is less often a
 # decimal mark or part of a cell.
@@ -25,20 +19,18 @@ _PROBE_LINES = 24
 _NOTATION_LINES = 200
 # Titles, settings and messages are looked for in this many lines.
 _PREAMBLE_LINES = 100
+NO_ROWS = (
+    "it holds no rows of numbers; give a WFDB .hea, an EDF file, or a table such as time,left,right"
+)
 _LETTER = re.compile(r"[^\W\d_]")
 
 
 @dataclass(frozen=True, slots=True)
 class Dialect:
     separator: str | None = None
-    shape: Shape | None = None
-    """For a log of lines as a sketch prints them, which has no one separator."""
     notation: Notation = Notation()  # noqa: RUF009 (it is frozen)
 
     def cells(self, line: str) -> list[str]:
-        if self.shape:
-            shape, values = split_printed(line)
-            return values if shape == self.shape else [line.strip()]
         if self.separator is None:
             return [cell.strip("\"'") for cell in line.split()]
         if '"' in line:
@@ -48,37 +40,37 @@ class Dialect:
         return [cell.strip().strip("'") for cell in cells]
 
 
-def find_dialect(lines: list[str], named: bool) -> tuple[Dialect, int, list[str]]:
+def find_dialect(lines: list[str], named: bool) -> tuple[Dialect, int, list[str]] | None:
     """The dialect, the index of the first row of samples, and a name or "" for each column.
 
+    None for a log of lines as a sketch prints them, which has no one separator.
     Unless `named`, a header that does not fit the rows is passed over instead of refused.
     """
     filled = [line for line in lines if re.search(r"\d", line)]
     probe = _spread(filled[len(filled) // 4 :], _PROBE_LINES)
     dialect = max(map(Dialect, _SEPARATORS), key=lambda option: _digits_read(option, probe))
     headed = any(_is_header(dialect, line) for line in lines[:_PREAMBLE_LINES])
-    if shape := log_shape(probe, filled[-_NOTATION_LINES:], None if headed else dialect.cells):
-        dialect = Dialect(shape=shape)
+    if is_log(lines, probe, dialect.cells, headed=headed):
+        return None
     patterns = Counter(_value_columns(dialect.cells(line)) for line in probe)
     usual = max(patterns, key=lambda pattern: (patterns[pattern], len(pattern)), default=())
     if not usual:
-        raise GaitmonError(
-            "it holds no rows of numbers; give a WFDB .hea, an EDF file, "
-            "or a table such as time,left,right"
-        )
+        raise GaitmonError(NO_ROWS)
     first = _first_row(dialect, lines, usual)
     rows = [dialect.cells(line) for line in _spread(lines[first:], _NOTATION_LINES)]
     rows = [[row[i] for i in usual] for row in rows if len(row) > usual[-1]]
     dialect = replace(dialect, notation=Notation.of(rows))
     above = [line for line in lines[:first] if _LETTER.search(line)]
     top = [dialect.cells(line) for line in lines[first : first + 3]]
-    if dialect.shape:
-        return dialect, first, names_of(dialect.shape, top[0], above if named else [])
     split = [dialect.cells(line.lstrip("#%/ ")) for line in above]
     names = find_header(split, top, usual, by_blanks=dialect.separator is None)
     if names is None and named:
         names = names_above(above, usual[-1] + 1)
-    return dialect, first, names or [""] * (usual[-1] + 1)
+    # Each foot may have rows of its own, with the other's cells empty.
+    width = max(
+        pattern[-1] for pattern, n in patterns.items() if pattern and 3 * n > patterns[usual]
+    )
+    return dialect, first, (names or []) + [""] * (width + 1 - len(names or []))
 
 
 def _is_header(dialect: Dialect, line: str) -> bool:

@@ -13,17 +13,22 @@ import numpy as np
 
 from gaitmon.errors import GaitmonError
 from gaitmon.samples import Block
+from gaitmon.sources.files.signals import layout_of
 from gaitmon.sources.files.text_file import open_bytes
 from gaitmon.sources.options import InputOptions
-from gaitmon.sources.text.columns import find_layout
+from gaitmon.sources.text.rows import Rows
 from gaitmon.sources.text.timeline import MAX_GAP_S, MAX_VALUE
 
 MAX_SIGNALS = 512
 MAX_RECORD_BYTES = 1 << 24
 _READ_BYTES = 1 << 19
+# Some strides of many signals at a high rate.
+_STUDIED_BYTES = 1 << 22
 _ANNOTATIONS = "EDF Annotations"
 # How `gaitmon export` marks lost samples, since a continuous file must hold some value there.
-_NO_SAMPLES = re.compile(rb"\+(\d{1,9}(?:\.\d+)?)\x15(\d{1,9}(?:\.\d+)?)\x14no samples\x14")
+_NO_SAMPLES = re.compile(
+    rb"\+(\d{1,9}(?:\.\d+)?)\x15(\d{1,9}(?:\.\d+)?)\x14no (?:(left|right) )?samples\x14"
+)
 # The header's fields for each signal, and their widths in bytes.
 _FIELDS = {
     "label": 16,
@@ -65,7 +70,11 @@ class EdfFile:
         labels = fields["label"]
         signals = [i for i in range(count) if labels[i] != _ANNOTATIONS]
         names = [labels[i] + (" (N)" if fields["unit"][i] == "N" else "") for i in signals]
-        layout = find_layout(names, None, options)
+        # Signals at another rate than the fastest are no candidates for force.
+        fastest = max((sizes[i] for i in signals), default=1)
+        candidates = [(spans[i], fields, i) if sizes[i] == fastest else None for i in signals]
+        layout = layout_of(names, self._chunks(candidates), fastest / self._record_s, options)
+        self.doubt = layout.doubt
         used = [signals[channel] for channel in layout.channels]
         if len({sizes[i] for i in used}) > 1:
             raise GaitmonError("its sensors differ in rate; pick those of one rate with --columns")
@@ -77,17 +86,36 @@ class EdfFile:
         self._notes = spans[labels.index(_ANNOTATIONS)] if _ANNOTATIONS in labels else slice(0, 0)
         self._interrupted = fixed[192:197] == "EDF+D" and _ANNOTATIONS in labels
 
+    def _chunks(
+        self, signals: list[tuple[slice, dict[str, list[str]], int] | None]
+    ) -> Iterator[Rows]:
+        for records in self._records(_STUDIED_BYTES):
+            columns = {}
+            for at, signal in enumerate(signals):
+                if signal:
+                    gain, offset = _scaling(*signal[1:])
+                    columns[at] = records[:, signal[0]].ravel() * gain + offset
+            rows = np.zeros((max(map(len, columns.values())), len(signals)))
+            rows[:, [*columns]] = np.column_stack([*columns.values()])
+            yield rows
+
     def blocks(self) -> Iterator[Block]:
         start = 0
         due_s: float | None = None
-        gaps: list[tuple[int, int]] = []
-        for records in self._records():
+        gaps: list[tuple[int, int, str]] = []
+        count = 0
+        for records in self._records(_READ_BYTES):
+            count += len(records)
             values = np.empty((len(records) * self._per_record, len(self._sensors)), np.float32)
             for column, (span, gain, offset) in enumerate(self._sensors):
                 values[:, column] = records[:, span].ravel() * gain + offset
             if not self._interrupted:
                 gaps += self._marked_gaps(records[:, self._notes].tobytes())
-                yield from _around(Block(start, values), gaps)
+                for first, stop, foot in gaps:
+                    missing = [side == foot for side in self.insole.feet]
+                    values[max(0, first - start) : max(0, stop - start), missing] = np.nan
+                whole = [(first, stop) for first, stop, foot in gaps if not foot]
+                yield from _around(Block(start, values), whole)
                 start += len(values)
                 gaps = [gap for gap in gaps if gap[1] > start]
                 continue
@@ -97,28 +125,29 @@ class EdfFile:
                 start += round(gap_s * self._per_record / self._record_s)
                 yield Block(start, part)
                 start, due_s = start + len(part), onset_s + self._record_s
-
-    def _marked_gaps(self, annotations: bytes) -> Iterator[tuple[int, int]]:
-        rate_hz = self._per_record / self._record_s
-        for onset_s, duration_s in _NO_SAMPLES.findall(annotations):
-            first = round(float(onset_s) * rate_hz)
-            yield first, first + round(float(duration_s) * rate_hz)
-
-    def _records(self) -> Iterator[np.ndarray[tuple[int, int], np.dtype[np.int16]]]:
-        size = 2 * self._words
-        count = 0
-        with open_bytes(self._path) as file:
-            file.seek(self._header_bytes)
-            while len(data := file.read(max(1, _READ_BYTES // size) * size)) >= size:
-                whole = len(data) // size
-                count += whole
-                yield np.frombuffer(data, "<i2", whole * self._words).reshape(whole, self._words)
         # A recorder that was cut off leaves -1 here, which is no fault.
         if count and self._declared not in (-1, count):
             cause = "is truncated" if count < self._declared else "outruns its header"
             _log.warning(
                 "%s %s, with %d of %d records; read those", self._path, cause, count, self._declared
             )
+
+    def _marked_gaps(self, annotations: bytes) -> Iterator[tuple[int, int, str]]:
+        """With the foot, if the other goes on."""
+        rate_hz = self._per_record / self._record_s
+        for onset_s, duration_s, foot in _NO_SAMPLES.findall(annotations):
+            first = round(float(onset_s) * rate_hz)
+            yield first, first + round(float(duration_s) * rate_hz), foot.decode()
+
+    def _records(
+        self, read_bytes: int
+    ) -> Iterator[np.ndarray[tuple[int, int], np.dtype[np.int16]]]:
+        size = 2 * self._words
+        with open_bytes(self._path) as file:
+            file.seek(self._header_bytes)
+            while len(data := file.read(max(1, read_bytes // size) * size)) >= size:
+                whole = len(data) // size
+                yield np.frombuffer(data, "<i2", whole * self._words).reshape(whole, self._words)
 
 
 def _around(block: Block, gaps: list[tuple[int, int]]) -> Iterator[Block]:

@@ -2,9 +2,9 @@
 
 from itertools import zip_longest
 
+from gaitmon.sources.text.line_names import HEADER_LINES, is_header
 from gaitmon.sources.text.names import names_a_foot, role_of
 from gaitmon.sources.text.notation import is_value
-from gaitmon.sources.text.printed import HEADER_LINES, is_header
 
 
 def find_header(

@@ -1,5 +1,6 @@
 """Any supported file as an insole and a stream of blocks."""
 
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -8,16 +9,23 @@ from typing import Protocol
 from gaitmon.errors import GaitmonError
 from gaitmon.samples import Block, Insole
 from gaitmon.sources.files.edf import EdfFile
-from gaitmon.sources.files.table import NOT_FORCE, Table
-from gaitmon.sources.files.text_file import file_errors, open_bytes
+from gaitmon.sources.files.refusals import NOT_FORCE, refuse_binary, refuse_xsensor
+from gaitmon.sources.files.table import Table
+from gaitmon.sources.files.text_file import file_errors, open_bytes, read_lines
+from gaitmon.sources.files.vendors import fscan, loadsol, moticon, opensim, pedar
+from gaitmon.sources.files.vendors.export import VendorFile
 from gaitmon.sources.files.wfdb_record import WfdbRecord
 from gaitmon.sources.options import InputOptions
 
 _NO_OPTIONS = InputOptions()
+_VENDORS = (moticon, loadsol, pedar, fscan, opensim)
+# A vendor's header ends within this many lines.
+_HEAD_LINES = 100
 
 
 class _Reader(Protocol):
     insole: Insole
+    doubt: str | None
 
     def blocks(self) -> Iterator[Block]: ...
 
@@ -31,8 +39,15 @@ class Recording:
         with self._named_errors():
             self._reader = _choose_reader(path, options)
         self.insole = self._reader.insole
-        self.doubt: str | None = getattr(self._reader, "doubt", None)
+        self.doubt = self._reader.doubt
         """What had to be guessed to read it, with the flag that would settle it."""
+
+    @property
+    def reading(self) -> str:
+        """How it is read, in a few words."""
+        feet = Counter(self.insole.feet)
+        sensors = " and ".join(f"{count} {foot}" for foot, count in feet.items())
+        return f"{sensors} channel{'s' * (feet.total() > 1)} at {self.insole.rate_hz:g} Hz"
 
     def blocks(self) -> Iterator[Block]:
         """Read from the start, in constant memory."""
@@ -54,7 +69,7 @@ class Recording:
 
 
 def open_recording(path: str | Path, options: InputOptions = _NO_OPTIONS) -> Recording:
-    """Open a WFDB record, an EDF file, a gaitpdb walk or another table of text."""
+    """Open a WFDB record, an EDF file, a vendor's export, a table of text or a sketch's log."""
     path = Path(path)
     if path.suffix.lower() in ("", ".let", ".rit", ".dat") and path.name:
         # WFDB tools take a record's bare name, and people pick its signal file by mistake.
@@ -70,10 +85,17 @@ def _choose_reader(path: Path, options: InputOptions) -> _Reader:
     with open_bytes(path) as file:
         start = file.read(256)
     suffix = path.suffix.lower()
+    refuse_binary(start, suffix)
     if suffix == ".hea":
         return WfdbRecord(path, options)
     if suffix == ".ts":
         raise GaitmonError(NOT_FORCE)
     if (suffix == ".edf" or start.startswith(b"0       ")) and b"\n" not in start:
         return EdfFile(path, options)
+    head = next(read_lines(path), [])[:_HEAD_LINES]
+    refuse_xsensor(head)
+    # With --columns, a vendor's table is read as any other.
+    for vendor in (fscan,) if options.columns else _VENDORS:
+        if export := vendor.recognise(path, head):
+            return VendorFile(path, export, options)
     return Table(path, options)

@@ -1,11 +1,16 @@
 """Tells a saved log of a sketch's lines from a table, whose cells hold nothing but values."""
 
 import re
+from collections import Counter
 from collections.abc import Callable
 
+import numpy as np
+
 from gaitmon.errors import GaitmonError
+from gaitmon.sources.text.line_kinds import STUDIED_LINES, LineSorter
+from gaitmon.sources.text.line_shapes import STAMP, Shape, split_line
+from gaitmon.sources.text.multiline import sample_kinds
 from gaitmon.sources.text.notation import is_value
-from gaitmon.sources.text.printed import STAMP, Shape, split_printed, usual_shape
 
 Cells = Callable[[str], list[str]]
 
@@ -17,24 +22,45 @@ _JOINED = re.compile(r"(?!-?\d{1,3}(,\d{3})+(\.\d+)?$)[-\d.]+(,[-\d.]+){2,}")
 _DATE = re.compile(r"\d[-/.]\w+[-/.]\d+(?![\d.]*,)")
 
 
-def log_shape(probe: list[str], last: list[str], cells: Cells | None) -> Shape | None:
-    """The shape of the `last` lines, if those of the `probe` show the file to be a log.
+def is_log(lines: list[str], probe: list[str], cells: Cells, *, headed: bool) -> bool:
+    """`probe` is a few of the lines with digits, and `cells` parts a line as a table would.
 
-    `cells` parts a line as a table would. It is None where a header vouches for the table.
+    If `headed`, a header vouches for the table.
     """
     labelled = sum(bool(_LABELLED.search(line)) for line in probe) > len(probe) / 2
     stamped = sum(bool(_STAMPED.fullmatch(line)) for line in probe) > len(probe) / 2
-    if not (labelled or (cells and (stamped or _leaves_numbers_astray(cells, probe)))):
-        return None
-    split = [split_printed(line) for line in last]
-    shape = usual_shape([shape for shape, values in split if values] or [()])
+    last = lines[-STUDIED_LINES:]
+    printed = labelled or (not headed and (stamped or _leaves_numbers_astray(cells, probe)))
+    if not (printed or _needs_sorting(last, cells)):
+        return False
+    split = [found for found in map(split_line, last) if found[1]]
+    shapes = Counter(shape for shape, _ in split)
+    shape = max(shapes, key=shapes.__getitem__, default=())
     if not _has_decimal_commas(shape, [values for found, values in split if found == shape]):
-        return shape
-    if stamped:
-        return None
+        return True
+    if stamped or not probe:
+        return False
     raise GaitmonError(
         f"{probe[0].strip()!r:.60} has decimal commas among its text; replace them with points"
     )
+
+
+def _needs_sorting(lines: list[str], cells: Cells) -> bool:
+    """Whether words stand for values, or lines of several kinds take turns."""
+    worded = sum(bool(re.search(r"[^\d\s,;.+eE|-]", line)) for line in lines) > len(lines) / 20
+    widths = Counter(len(cells(line)) if line.strip() else 0 for line in lines[-60:])
+    ragged = sorted(widths.values())[-2:-1] > [5]
+    if not (worded or ragged):
+        return False
+    sorter = LineSorter(lines)
+    if not sorter.sample_lines or sorter.rewrites:
+        return bool(sorter.sample_lines)
+    all_kinds = sorter.kinds(())
+    kinds = sample_kinds(all_kinds, sorter.read(lines, 0.0, np.zeros(len(lines))))
+    # Cells that are empty now and then do not make kinds of line. Rules and headings do.
+    if len({kind.tag for kind in kinds}) > 1 or (ragged and len(kinds) > 1):
+        return True
+    return ragged and len(kinds[0].columns) == 1 and any(not kind.columns for kind in all_kinds)
 
 
 def _leaves_numbers_astray(cells: Cells, probe: list[str]) -> bool:
@@ -44,7 +70,7 @@ def _leaves_numbers_astray(cells: Cells, probe: list[str]) -> bool:
             number
             for cell in cells(line)
             if _JOINED.fullmatch(cell) or not (is_value(cell) or _DATE.search(cell))
-            for number in split_printed(cell)[1]
+            for number in split_line(cell)[1]
         )
         for line in probe
     ]
@@ -56,7 +82,7 @@ def _has_decimal_commas(shape: Shape, rows: list[list[str]]) -> bool:
     columns = list(zip(*rows, strict=True))
     padded = [any(re.fullmatch(r"0\d+", cell) for cell in column) for column in columns]
     for at in range(1, len(columns)):
-        if shape[at] == "," and "," not in (shape[at - 1], shape[at + 1]):
+        if shape[at] == "," and "," not in (shape[at - 1].strip(), shape[at + 1].strip()):
             tenths = len({*columns[at]}) > 5 and max(map(len, columns[at])) == 1
             if tenths or (padded[at] and not padded[at - 1]):
                 return True

@@ -1,180 +1,179 @@
-"""Tables of text: gaitpdb's walks, spreadsheets' exports and serial logs."""
+"""Files of text with a sample a line or a few: tables, spreadsheets' exports and serial logs."""
 
 import logging
-import math
 import re
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator
+from itertools import chain, islice
 from pathlib import Path
 
 import numpy as np
 
 from gaitmon.errors import GaitmonError
-from gaitmon.records import STRIDE_COLUMNS
 from gaitmon.samples import FEET, Block
-from gaitmon.sources.files.dialect import find_dialect
-from gaitmon.sources.files.text_file import read_lines
+from gaitmon.sources.files.blocks import numbered
+from gaitmon.sources.files.cells import read_cells
+from gaitmon.sources.files.dialect import NO_ROWS, Dialect, find_dialect
+from gaitmon.sources.files.refusals import refuse_stride_table
+from gaitmon.sources.files.text_file import ending_bytes, read_lines
 from gaitmon.sources.options import InputOptions
-from gaitmon.sources.text.columns import Rows, find_layout
+from gaitmon.sources.text.line_kinds import LineSorter
 from gaitmon.sources.text.names import role_of
-from gaitmon.sources.text.pace import find_pace
-from gaitmon.sources.text.timeline import MAX_VALUE, RESTART_GAP_S, Timeline
+from gaitmon.sources.text.reading import Sampler, find_reading
+from gaitmon.sources.text.rows import Column, Kind, Lines, Rows
+from gaitmon.sources.text.soles import WINDOW_S
+from gaitmon.sources.text.timeline import Run
 
-NOT_FORCE = "it is a table of strides, not of force; name the recording, such as a .hea file"
 # Enough to tell the rate to 0.01% from stamps in whole milliseconds.
 _HEAD_LINES = 6000
+_MAX_STUDIED_LINES = 120_000
 # One odd line sends only this many down the slow path.
 _BATCH_LINES = 4096
-_MISSING = frozenset(("nan", "na", "n/a", "#n/a", "null", "none", "inf", "-inf", "ovf"))
 
 _log = logging.getLogger("gaitmon")
 
 
-@dataclass(slots=True)
-class _Unread:
-    """The lines that held something other than a whole row of numbers."""
+class _Cells:
+    """A table, whose lines are all of one kind."""
 
-    count: int = 0
-    first: str = ""
+    def __init__(self, head: list[str], dialect: Dialect, first: int, names: list[str]) -> None:
+        self.first, self._dialect, self._width = first, dialect, len(names)
+        self._titles = frozenset(head[:first])
+        self.kinds = [Kind(tuple(map(Column, names)))]
+        self.needed: list[int] = []
 
-    def add(self, number: int, line: str) -> None:
-        self.count += 1
-        self.first = self.first or f"line {number} ({line.strip()!r:.60})"
+    def read(self, lines: list[str], sent: Rows | None) -> tuple[Lines, list[int]]:
+        """With the places of the lines that cannot be read whole."""
+        rows, places = read_cells(lines, self._dialect, self._width, self._titles)
+        values = np.zeros((len(rows), self._width + 2))
+        values[:, :-2] = rows
+        if sent is not None:
+            values[:, -1] = sent[list(places)]
+        unread = np.flatnonzero(np.isnan(rows[:, self.needed]).any(axis=1))
+        flawed = []
+        for at in unread.tolist():
+            cells = self._dialect.cells(lines[places[at]])
+            if len(cells) < self._width:
+                values[at, :-2] = np.nan  # It was cut off, perhaps within a number.
+            # An empty cell says that its sample is missing. That is no damage.
+            if len(cells) != self._width or all(cells[i] for i in self.needed):
+                flawed.append(places[at])
+        return Lines(np.zeros(len(rows), np.intp), values), flawed
+
+    def check(self, path: Path, head: list[str], rows: Rows) -> None:
+        """Tells of names that promise a foot or a time over a column without numbers."""
+        names = [column.name for column in self.kinds[0].columns]
+        cells = self._dialect.cells(head[self.first]) + [""] * len(names)
+        for i in np.flatnonzero(np.isnan(rows).all(axis=0)):
+            role = role_of(names[i])
+            dated = "date" in names[i].lower()
+            if role in (*FEET, "time") and re.search(r"\d", cells[i]) and not dated:
+                raise GaitmonError(
+                    f"line {self.first + 1} has {cells[i]!r:.40} under {names[i]!r:.40}; "
+                    "write plain numbers, with the unit in the header"
+                )
+            if role in FEET:
+                _log.warning("%s: column %r starts empty; leaving it out", path, names[i])
+
+
+class _Log:
+    """Lines as a sketch prints them, read as a port's are."""
+
+    def __init__(self, head: list[str], studied: list[str], named: bool) -> None:
+        self._sorter = LineSorter(studied)
+        if not self._sorter.sample_lines:
+            raise GaitmonError(NO_ROWS)
+        self.first = self._sorter.first_sample(head)
+        self.kinds = self._sorter.kinds([line for line in head[: self.first] if line and named])
+
+    def read(self, lines: list[str], sent: Rows | None) -> tuple[Lines, list[int]]:
+        found = self._sorter.read(lines, 0.0, np.zeros(len(lines)) if sent is None else sent)
+        return found, self._sorter.strange
 
 
 class Table:
     def __init__(self, path: Path, options: InputOptions) -> None:
-        self._path = path
-        head: list[str] = []
-        for lines in read_lines(path):
-            head += lines[: _HEAD_LINES - len(head)]
-            if len(head) == _HEAD_LINES:
-                break
-        self._dialect, self._first, self._names = find_dialect(head, named=not options.by_order)
-        self._titles = set(head[: self._first])
-        self._needed: list[int] = []
-        # Half of a gaitpdb walk lies in the head, so rows without a flaw are kept.
-        self._head = self._parse_plain(head[self._first :])
-        self._unparsed = self._first if self._head is None else len(head)
-        rows = self._head
-        if rows is None:
-            rows = self._parse(head[self._first :], self._first, _Unread())
-        _refuse_other_tables(rows, map(self._dialect.cells, head[self._first :][:20]))
-        names = self._without_empty_sensors(rows, head[self._first])
-        self._layout = find_layout(names, rows, options)
-        self._pace = find_pace(self._layout, names, rows, options)
-        rate_hz = self._pace.rate_hz if self._pace else options.rate_hz
-        if rate_hz is None:
-            raise GaitmonError("it has no time column; give the sample rate with --rate")
-        self.insole = self._layout.insole(rate_hz, options)
-        self._needed = [*self._layout.channels, *([self._pace.column] if self._pace else [])]
+        self._path, self._options = path, options
+        self._ending = ending_bytes(path) if options.baud else None
+        lines = chain.from_iterable(read_lines(path))
+        head = list(islice(lines, _HEAD_LINES))
+        found = find_dialect(head, named=not options.by_order)
+        self._parser = _Cells(head, *found) if found else _Log(head, head, not options.by_order)
+        # Half of a gaitpdb walk lies in the head, so its rows are kept if they have no flaw.
+        parsed, _ = self._parser.read(
+            head[self._parser.first :], self._sent(head[self._parser.first :])
+        )
+        for at, kind in enumerate(self._parser.kinds):
+            names = [column.name for column in kind.columns]
+            refuse_stride_table(names, parsed.values[parsed.kinds == at, : len(names)])
+        if isinstance(self._parser, _Cells):
+            self._parser.check(path, head, parsed.values[:, :-2])
+        self._reading = find_reading(self._parser.kinds, parsed, options)
+        flawless = found and not options.baud and not np.isnan(parsed.values).any()
+        self._head = (parsed, len(head)) if flawless else None
+        if not self._reading.layout.settled:
+            self._look_further(head, lines)
+        self.insole, self.doubt = self._reading.insole(options), self._reading.doubt
+        if isinstance(self._parser, _Cells) and self._reading.spread.lines_a_sample == 1:
+            stamp = self._reading.clock.stamp
+            self._parser.needed = [*self._reading.layout.channels]
+            self._parser.needed += [stamp.column] if stamp and stamp.column >= 0 else []
+
+    def _look_further(self, head: list[str], rest: Iterator[str]) -> None:
+        """The recording may begin with any length of standing or sitting."""
+        first = self._reading
+        lines_a_s = first.clock.rate_hz * first.spread.lines_a_sample
+        half = round(min(max(_HEAD_LINES, WINDOW_S * lines_a_s), _MAX_STUDIED_LINES / 2))
+        studied = head[self._parser.first :]
+        while not self._reading.layout.settled and (more := list(islice(rest, half))):
+            studied = studied[-half:] + more
+            try:
+                parser = self._parser
+                if isinstance(parser, _Log):
+                    parser = _Log(head, studied, not self._options.by_order)
+                parsed, _ = parser.read(studied, self._sent(studied))
+                if not len(parsed.kinds):
+                    continue
+                reading = find_reading(parser.kinds, parsed, self._options)
+            except GaitmonError:
+                if first.problem is None:
+                    continue
+                raise
+            if reading.layout.evidence > self._reading.layout.evidence:
+                self._parser, self._reading = parser, reading
+
+    def _sent(self, lines: list[str], before: float = 0) -> Rows | None:
+        if self._ending is None:
+            return None
+        return before + np.cumsum(
+            [len(line.encode()) + self._ending for line in lines], dtype=float
+        )
 
     def blocks(self) -> Iterator[Block]:
-        timeline = Timeline(self._layout, self._pace, self.insole.rate_hz)
-        unread = _Unread()
-        stop = restarts = 0
-        for rows in self._rows(unread):
-            for lost, values, *_ in timeline.feed(rows):
-                if lost is None:
-                    restarts += 1
-                    lost = round(RESTART_GAP_S * self.insole.rate_hz)
-                start = stop + lost if stop else 0
-                yield Block(start, values)
-                stop = start + len(values)
-        if unread.count:
-            _log.warning(
-                "%s: left out %d unreadable lines, first %s", self._path, unread.count, unread.first
-            )
-        if restarts:
-            _log.warning(
-                "%s: the time goes back or leaps %d times; each counts as a gap of %g s",
-                *(self._path, restarts, RESTART_GAP_S),
-            )
+        return numbered(self._runs(), self.insole.rate_hz, self._path)
 
-    def _without_empty_sensors(self, rows: Rows, line: str) -> list[str]:
-        """The names, less any that promise a foot over a column without numbers."""
-        names, cells = list(self._names), self._dialect.cells(line) + [""] * len(self._names)
-        for i in np.flatnonzero(np.isnan(rows).all(axis=0)):
-            role = role_of(names[i])
-            if (
-                role in (*FEET, "time")
-                and re.search(r"\d", cells[i])
-                and "date" not in names[i].lower()
-            ):
-                raise GaitmonError(
-                    f"line {self._first + 1} has {cells[i]!r:.40} under {names[i]!r:.40}; "
-                    "write plain numbers, with the unit in the header"
-                )
-            if role in FEET:
-                _log.warning("%s: column %r starts empty; leaving it out", self._path, names[i])
-            names[i] = ""
-        return names
-
-    def _rows(self, unread: _Unread) -> Iterator[Rows]:
-        if self._head is not None:
-            yield self._head
-        offset = 0
+    def _runs(self) -> Iterator[Run]:
+        sampler = Sampler(self._reading, self._options)
+        parsed, start = self._head or (self._parser.read([], None)[0], self._parser.first)
+        yield from sampler.feed(parsed)
+        unread, first_unread, offset, before = 0, "", 0, 0.0
         for lines in read_lines(self._path):
-            for at in range(max(0, self._unparsed - offset), len(lines), _BATCH_LINES):
+            for at in range(max(0, start - offset), len(lines), _BATCH_LINES):
                 batch = lines[at : at + _BATCH_LINES]
-                rows = self._parse(batch, offset + at, unread)
-                if unread.count > max((offset + at + len(batch)) / 2, 10):
+                sent = self._sent(batch, before)
+                before = 0 if sent is None else sent[-1]
+                parsed, flawed = self._parser.read(batch, sent)
+                if flawed and not unread:
+                    line = batch[flawed[0]].strip()
+                    first_unread = f"line {offset + at + flawed[0] + 1} ({line!r:.60})"
+                unread += len(flawed)
+                if unread > max((offset + at + len(batch)) / 2, 10):
                     raise GaitmonError(
-                        f"most rows cannot be read, from {unread.first} on; write every row alike"
+                        f"most rows cannot be read, from {first_unread} on; write every row alike"
                     )
-                yield rows
+                yield from sampler.feed(parsed)
             offset += len(lines)
-
-    def _parse(self, lines: list[str], offset: int, unread: _Unread) -> Rows:
-        rows = self._parse_plain(lines)
-        if rows is not None:
-            return rows
-        width = len(self._names)
-        parsed = []
-        for number, line in enumerate(lines, offset + 1):
-            cells = self._dialect.cells(line)
-            if not any(cells) or line.lstrip().startswith("#"):
-                continue
-            row = [self._dialect.notation.value(cell) for cell in cells[:width]]
-            row += [math.nan] * (width - len(row))
-            if any(cell[-1:].isdigit() for cell in cells[width:]):
-                row = [math.nan] * width  # Two lines have run together, or a cell was split.
-            if not all(abs(row[i]) < MAX_VALUE**2 for i in self._needed):
-                if line in self._titles:
-                    continue
-                unread.add(number, line)
-                if not re.search(r"\d", line) and cells[0].lower() not in _MISSING:
-                    continue  # A remark between the rows does not stand for a sample.
-            parsed.append(row)
-        rows = np.array(parsed, np.float64).reshape(-1, width)
-        return np.where(np.abs(rows) < MAX_VALUE**2, rows, np.nan)
-
-    def _parse_plain(self, lines: list[str]) -> Rows | None:
-        """Twenty times faster, but only for lines that hold nothing but finite numbers."""
-        dialect = self._dialect
-        if dialect.shape or dialect.notation.grouping or not any(map(str.strip, lines)):
-            return None
-        if dialect.notation.decimal == ",":
-            if dialect.separator == ",":
-                return None
-            lines = [line.replace(",", ".") for line in lines]
-        try:
-            rows = np.loadtxt(lines, delimiter=dialect.separator, comments=None, ndmin=2)
-        except ValueError:
-            return None
-        plain = rows.shape[1] == len(self._names) and np.abs(rows).max() < MAX_VALUE**2
-        return rows if plain else None
-
-
-def _refuse_other_tables(rows: Rows, first_cells: Iterable[list[str]]) -> None:
-    """Two kinds of table would otherwise pass for force, and give nonsense."""
-    if rows.shape[1] == 1 + len(STRIDE_COLUMNS) and len(rows) > 2:
-        # Each stride lasts from the time in the row before to that in its own.
-        misses_s = np.abs(np.diff(rows[:, 0]) - rows[1:, 1])
-        if np.mean((misses_s < 0.002) & (rows[1:, 1] > 0.3)) > 0.5:
-            raise GaitmonError(NOT_FORCE)
-    for column in zip(*(cells for cells in first_cells if any(cells)), strict=False):
-        if len({*column}) == 2 and {role_of(cell) for cell in {*column}} == {*FEET}:
-            raise GaitmonError(
-                "each foot has rows of its own; give each a column, as in time,left,right"
+        yield from sampler.feed(self._parser.read([], None)[0], final=True)
+        if unread:
+            _log.warning(
+                "%s: %d lines cannot be read whole, first %s", self._path, unread, first_unread
             )

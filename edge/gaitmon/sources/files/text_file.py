@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import BinaryIO, cast
 
 from gaitmon.errors import GaitmonError
-from gaitmon.sources.text.printed import MAX_LINE_CHARS
+from gaitmon.sources.text.line_shapes import MAX_LINE_CHARS
 
 _CHUNK_CHARS = 1 << 17
 # UTF-32 comes first, since its little-endian mark begins with UTF-16's.
@@ -96,3 +96,9 @@ def read_lines(path: Path, encoding: str | None = None) -> Iterator[list[str]]:
                 yield lines
         if rest:
             yield [rest]
+
+
+def ending_bytes(path: Path) -> int:
+    """How many bytes end a line of this file."""
+    with open_bytes(path) as file:
+        return 2 if b"\r\n" in file.read(_CHUNK_CHARS).replace(b"\0", b"") else 1

@@ -1,34 +1,37 @@
-"""WFDB records in formats 212 and 16, as raw ADC counts."""
+"""WFDB records, in the formats that are not compressed."""
 
 import logging
 import re
 from collections.abc import Iterator
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gaitmon.errors import GaitmonError
 from gaitmon.samples import MAX_CHANNELS, Block
+from gaitmon.sources.files.blocks import numbered
+from gaitmon.sources.files.signals import layout_of
 from gaitmon.sources.files.text_file import read_lines
 from gaitmon.sources.options import InputOptions
-from gaitmon.sources.text.columns import find_layout
+from gaitmon.sources.text.grid import Grid, Run
+from gaitmon.sources.text.rows import Rows
 
-Counts = NDArray[np.int16]
+Counts = NDArray[np.int32]
 
-_BITS = {"212": 12, "16": 16}
+_BITS = {"80": 8, "212": 12, "16": 16, "61": 16, "160": 16, "24": 24, "32": 32}
 # Even, so that a block of format 212 ends on a whole byte.
 _BLOCK_SAMPLES = 1 << 15
 # What WFDB assumes where a header is silent.
 _DEFAULT_RATE_HZ = 250.0
 _DEFAULT_GAIN = 200.0
-_INVALID_16 = -32768
 
 _RECORD = re.compile(r"\S+\s+(\d{1,9})(?:\s+(\d+\.?\d*)(?:/\S*)?(?:\s+(\d{1,18})(?:\s.*)?)?)?")
-_FORMAT = re.compile(r"(212|16)(?:x1)?(?::0)?(?:\+(\d{1,15}))?")
-_GAIN = re.compile(r"([-+.\deE]+)(?:\((-?\d{1,9})\))?(?:/(\S+))?")
+_FORMAT = re.compile(rf"({'|'.join(_BITS)})(?:x1)?(?::0)?(?:\+(\d{{1,15}}))?")
+_GAIN = re.compile(r"([-+.\deE]+)(?:\((-?\d{1,12})\))?(?:/(\S+))?")
 
 _log = logging.getLogger("gaitmon")
 
@@ -36,7 +39,7 @@ _log = logging.getLogger("gaitmon")
 @dataclass(frozen=True, slots=True)
 class _Signal:
     file: str
-    bits: int
+    format: str
     offset: int
     gain: float
     baseline: int
@@ -48,8 +51,6 @@ class WfdbRecord:
     def __init__(self, header: Path, options: InputOptions) -> None:
         self._header = header
         rate_hz, declared, self._signals = _parse_header(header)
-        self._layout = find_layout([signal.name for signal in self._signals], None, options)
-        self.insole = self._layout.insole(round(rate_hz, 3), options)
         self._files: dict[str, list[int]] = {}
         for index, signal in enumerate(self._signals):
             self._files.setdefault(signal.file, []).append(index)
@@ -64,37 +65,55 @@ class WfdbRecord:
                 "%s: signal file %r is truncated, with %d of %d samples; reading those",
                 *(header, shortest, self._samples, declared),
             )
+        names = [signal.name for signal in self._signals]
+        chunks = (self._physical(counts, self._signals) for counts in self._counts())
+        self._layout = layout_of(names, chunks, options.rate_hz or rate_hz, options)
+        self.insole = self._layout.insole(round(rate_hz, 3), options)
+        self.doubt = self._layout.doubt
 
     def blocks(self) -> Iterator[Block]:
+        return numbered(self._runs(), self.insole.rate_hz, self._header)
+
+    def _runs(self) -> Iterator[Run]:
         channels = list(self._layout.channels)
         used = [self._signals[channel] for channel in channels]
-        previous: Counts | None = None
+        # Where one scale holds for all, the converter's own counts say the same and store smaller.
+        scales = {(signal.gain, signal.baseline) for signal in used}
+        if len(scales) == 1 and used[0].gain > 0 and self._layout.kind == "fsr":
+            used = [replace(signal, gain=1.0, baseline=0) for signal in used]
+        grid = Grid(self.insole.feet, self.insole.rate_hz)
         sums = np.zeros(len(self._signals), np.int64)
         start = invalid = 0
         for counts in self._counts():
             sums += [column.sum(dtype=np.int64) for column in counts.T]
-            counts = counts[:, channels]
-            if counts.min() == _INVALID_16:
-                invalid += int(np.count_nonzero(counts == _INVALID_16))
-                counts = _hold_last_valid(counts, previous)
-            previous = counts[-1]
-            values = counts.astype(np.float32, order="C")
-            if self.insole.kind == "vgrf":
-                values[:] = (values - [s.baseline for s in used]) / [s.gain for s in used]
-            yield Block(start, values)
+            values = self._physical(counts[:, channels], used)
+            invalid += int(np.count_nonzero(np.isnan(values)))
+            yield from grid.feed(np.arange(start, start + len(values), dtype=np.float64), values)
             start += len(values)
+        yield from grid.finish()
         if invalid:
-            _log.warning("%s: %d invalid values repeat the one before", self._header, invalid)
+            _log.warning("%s: %d invalid values count as missing", self._header, invalid)
         for signal, total in zip(self._signals, sums.tolist(), strict=True):
             if self._whole and signal.checksum and (total - signal.checksum) % (1 << 16):
                 _log.warning("%s: %r fails its checksum; copy it again", self._header, signal.file)
+
+    @staticmethod
+    def _physical(counts: Counts, signals: list[_Signal]) -> Rows:
+        values = counts.astype(np.float64, order="F")
+        for column, signal in zip(values.T, signals, strict=True):
+            # The lowest value marks an invalid sample. In 212, gaitndd's sensors rest on it.
+            if signal.format != "212":
+                column[column == -(1 << _BITS[signal.format] - 1)] = np.nan
+            if (signal.gain, signal.baseline) != (1, 0):
+                column[:] = (column - signal.baseline) / signal.gain
+        return values
 
     def _samples_in(self, name: str) -> int:
         path, signal = self._header.parent / name, self._signals[self._files[name][0]]
         if not path.is_file():
             raise GaitmonError(f"its signal file {name!r} is missing; put it beside the header")
         size = max(0, path.stat().st_size - signal.offset)
-        return size * 8 // (signal.bits * len(self._files[name]))
+        return size * 8 // (_BITS[signal.format] * len(self._files[name]))
 
     def _counts(self) -> Iterator[Counts]:
         with ExitStack() as stack:
@@ -102,21 +121,34 @@ class WfdbRecord:
             for name, columns in self._files.items():
                 file = stack.enter_context((self._header.parent / name).open("rb"))
                 file.seek(self._signals[columns[0]].offset)
-                files.append((file, columns, self._signals[columns[0]].bits))
+                files.append((file, columns, self._signals[columns[0]].format))
             for start in range(0, self._samples, _BLOCK_SAMPLES):
                 rows = min(_BLOCK_SAMPLES, self._samples - start)
-                counts = np.empty((rows, len(self._signals)), np.int16, order="F")
-                for file, columns, bits in files:
-                    size = rows * len(columns)
+                counts = np.empty((rows, len(self._signals)), np.int32, order="F")
+                for file, columns, form in files:
+                    size, bits = rows * len(columns), _BITS[form]
                     data = file.read((size * bits + 7) // 8)
                     if len(data) * 8 < size * bits:
                         raise GaitmonError("a signal file shrank while being read; try again")
-                    flat = _unpack_212(data) if bits == 12 else np.frombuffer(data, "<i2")
-                    counts[:, columns] = flat[:size].reshape(rows, -1)
+                    counts[:, columns] = _unpack(data, form)[:size].reshape(rows, -1)
                 yield counts
 
 
-def _unpack_212(data: bytes) -> Counts:
+def _unpack(data: bytes, form: str) -> NDArray[np.signedinteger[Any]]:
+    if form == "212":
+        return _unpack_212(data)
+    if form == "24":
+        words = np.zeros((len(data) // 3, 4), np.uint8)
+        words[:, 1:] = np.frombuffer(data, np.uint8).reshape(-1, 3)
+        return words.view("<i4").ravel() >> 8
+    if form in ("80", "160"):  # Offset binary.
+        return np.frombuffer(data, f"<u{_BITS[form] // 8}").astype(np.int32) - (
+            1 << _BITS[form] - 1
+        )
+    return np.frombuffer(data, {"16": "<i2", "61": ">i2", "32": "<i4"}[form])
+
+
+def _unpack_212(data: bytes) -> NDArray[np.int16]:
     """Three bytes hold two 12-bit samples; the middle one has the high four bits of each."""
     triples = np.frombuffer(data + bytes(-len(data) % 3), np.uint8).reshape(-1, 3)
     first, shared, second = (triples[:, i].astype(np.int16) for i in range(3))
@@ -125,15 +157,6 @@ def _unpack_212(data: bytes) -> Counts:
     pairs[:, 0] = (shared << 12 | first << 4) >> 4
     pairs[:, 1] = (shared >> 4 << 12 | second << 4) >> 4
     return pairs.ravel()
-
-
-def _hold_last_valid(counts: Counts, previous: Counts | None) -> Counts:
-    """Format 16's invalid value lies far outside most signals, and would swamp their range."""
-    if previous is None:
-        previous = counts[(counts != _INVALID_16).argmax(axis=0), np.arange(counts.shape[1])]
-    padded = np.vstack([previous, counts])
-    source = np.where(padded != _INVALID_16, np.arange(len(padded))[:, None], 0)
-    return np.take_along_axis(padded, np.maximum.accumulate(source), axis=0)[1:]
 
 
 def _parse_header(header: Path) -> tuple[float, int, list[_Signal]]:
@@ -160,18 +183,18 @@ def _parse_signal(line: str) -> _Signal:
     if not storage:
         raise GaitmonError(
             f"signal format {form!r:.20} is not supported; "
-            "convert it to format 212 or 16, with one sample a frame and no skew"
+            "convert it to format 16, 24, 32, 80 or 212, with one sample a frame and no skew"
         )
     try:
         scaling = _GAIN.fullmatch(scale or "0")
         if not scaling:
             raise ValueError(scale)
         gain, baseline = float(scaling[1]) or _DEFAULT_GAIN, int(scaling[2] or zero or 0)
-        if not (1e-6 < abs(gain) < 1e12 and abs(baseline) < 1 << 31):
+        if not (1e-6 < abs(gain) < 1e15 and abs(baseline) < 1 << 39):
             raise ValueError(scale)
         total = int(checksum) if checksum else None
     except ValueError:
         raise GaitmonError(f"{line!r:.60} is no WFDB signal line; copy the header again") from None
     name = name or {".let": "left", ".rit": "right"}.get(file[-4:], "")
     name += " (N)" if scaling[3] == "N" else ""
-    return _Signal(file, _BITS[storage[1]], int(storage[2] or 0), gain, baseline, total, name)
+    return _Signal(file, storage[1], int(storage[2] or 0), gain, baseline, total, name)

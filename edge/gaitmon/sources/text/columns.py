@@ -1,4 +1,4 @@
-"""Which column is which, for every source that does not announce it: text lines and files."""
+"""Which columns are sensors, and under which foot: by their names, or else by their signals."""
 
 import logging
 import re
@@ -6,207 +6,249 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from gaitmon.errors import GaitmonError
-from gaitmon.samples import FEET, VGRF_FEET, Foot, Insole, Kind
+from gaitmon.samples import FEET, MAX_CHANNELS, VGRF_FEET, Foot, Insole, Kind
+from gaitmon.sources.halves import VGRF_SENSORS, vgrf_half
 from gaitmon.sources.options import InputOptions
-from gaitmon.sources.text.names import VOCABULARY, quantity_of, role_of, words_of
+from gaitmon.sources.text.line_names import COLUMNS_HINT
+from gaitmon.sources.text.names import VOCABULARY, quantity_of, says, side_of, words_of
+from gaitmon.sources.text.roles import Roles, listed
+from gaitmon.sources.text.rows import Column, Rows, steps_of
+from gaitmon.sources.text.soles import Soles, find_soles
 
-Rows = NDArray[np.float64]
-
-COLUMNS_HINT = "say which column is which, as in --columns time,left,right,skip"
-
-# A signal moves further in two samples than in one, and noise as far. Two signals that take turns
-# move at least this many times further in one.
-_TURNS = 3
-_GAITPDB_SENSORS = [f"{side}{number}" for side in "lr" for number in range(1, 9)]
+# Room for an IMU or two beside the most sensors.
+_MAX_CANDIDATES = 2 * MAX_CHANNELS
 
 _log = logging.getLogger("gaitmon")
 
 
 @dataclass(frozen=True, slots=True)
 class Layout:
-    """Where a row holds the sensors and, if it has them, the time and the sample count."""
+    """Where a row holds the sensors."""
 
     kind: Kind
     channels: tuple[int, ...]
     feet: tuple[Foot, ...]
-    time: int | None = None
-    count: int | None = None
-    guess: str | None = None
-    """What was in doubt, and how it was settled."""
+    doubt: str | None = None
+    """What the names left open, and how it was settled."""
+    evidence: int = 2
+    """2 if this is settled, 1 if it rests on too few steps, and 0 if on none."""
+    usual: bool = False
+    """One or two bare sensors, read as anyone would expect."""
+
+    @property
+    def settled(self) -> bool:
+        return self.evidence == 2
 
     def insole(self, rate_hz: float, options: InputOptions) -> Insole:
-        """Settle on this layout, and tell the user if it was a guess."""
+        """Settle on this layout, and tell the user what was concluded."""
         # The flag goes in first, since the file's own rate may be one that is refused.
-        insole = options.applied_to(Insole(self.kind, options.rate_hz or rate_hz, self.feet))
-        if self.guess:
-            _log.warning("%s", self.guess)
+        rate_hz = options.rate_hz or rate_hz
+        if self.kind == "vgrf" and len(self.feet) == VGRF_SENSORS:
+            insole = vgrf_half(self.feet[0], rate_hz)
+        else:
+            insole = options.applied_to(Insole(self.kind, rate_hz, self.feet))
+        if self.doubt:
+            _log.log(logging.INFO if self.usual else logging.WARNING, "%s", self.doubt)
         return insole
 
 
-def find_layout(names: Sequence[str], rows: Rows | None, options: InputOptions) -> Layout:
-    """Work out the layout from the user's word, else from the names, else from the first rows.
+@dataclass(frozen=True, slots=True)
+class _Finding:
+    text: str | None = None
+    evidence: int = 2
+    usual: bool = False
 
-    A column without a name has "". `rows` is None for formats that keep time outside the columns.
-    """
-    doubt = None
-    if options.columns:
-        roles = (_roles_by_order if options.by_order else _roles_by_name)(names, options.columns)
-    else:
-        roles = [role_of(name) for name in names]
-        if rows is not None:
-            _mark_clocks(roles, rows)
-        assign = _extend_feet if set(roles) & set(FEET) else _assign_feet
-        doubt = assign(roles, names, rows)
+
+def find_layout(
+    columns: Sequence[Column], roles: Roles, rows: Rows, rate_hz: float, options: InputOptions
+) -> Layout:
+    """`roles` are those of `find_roles`. The rate need only be roughly right."""
+    names, roles = [column.name for column in columns], list(roles)
+    finding = _Finding() if options.columns else _find_feet(columns, roles, rows, rate_hz, options)
+    if options.foot and not {*FEET} <= {*roles}:
+        roles = [options.foot if role in FEET else role for role in roles]
     sensors = {foot: [i for i, role in enumerate(roles) if role == foot] for foot in FEET}
     totals = [] if options.columns else _take_totals(sensors, names)
-    named = {"".join(words_of(names[i])[:2]): i for foot in FEET for i in sensors[foot]}
-    kind: Kind = "fsr"
     channels = sensors["left"] + sensors["right"]
+    if not channels:
+        raise GaitmonError(f"no column holds force; {COLUMNS_HINT}")
+    named = {"".join(words_of(names[i])[:2]): i for i in channels}
+    kind: Kind = "fsr"
     feet = tuple(foot for foot in FEET for _ in sensors[foot])
-    if feet == VGRF_FEET and sorted(named) == _GAITPDB_SENSORS:
-        channels = [named[name] for name in _GAITPDB_SENSORS]
-        if totals or all("n" in words_of(names[i]) for i in channels):
+    sole = [f"{foot[0]}{n + 1}" for foot in dict.fromkeys(feet) for n in range(VGRF_SENSORS)]
+    if feet == VGRF_FEET or (options.foot and feet == (options.foot,) * VGRF_SENSORS):
+        if sorted(named) == sole:
+            channels = [named[name] for name in sole]
+            kind = "vgrf" if totals or all("n" in words_of(names[i]) for i in channels) else kind
+        elif _has_gaitpdb_totals(channels, rows):
             kind = "vgrf"
-    elif feet == VGRF_FEET and rows is not None and _has_gaitpdb_totals(channels, rows):
-        kind = "vgrf"
-    if not options.columns:
-        doubt = doubt or _doubt_of_sums(sensors, names) or _doubt_of_one_sensor(channels, rows)
+    doubt = finding.text or (None if options.columns else _doubt_of_sums(sensors, names))
     used = ("skip" if i in totals else role or "skip" for i, role in enumerate(roles))
-    guess = doubt and f"{doubt}; reading them as --columns {','.join(used)}"
-    time, count = (_clock_column(role, roles, rows) for role in ("time", "count"))
-    return Layout(kind, tuple(channels), feet, time, count, guess)
+    flag = ",".join(role for role, shown in zip(used, listed(columns, rows), strict=True) if shown)
+    doubt = doubt and f"{doubt}; reading them as --columns {flag}"
+    return Layout(kind, tuple(channels), feet, doubt, finding.evidence, finding.usual)
 
 
-def _roles_by_order(names: Sequence[str], columns: tuple[str, ...]) -> list[str | None]:
-    if len(columns) != len(names):
-        raise GaitmonError(
-            f"--columns lists {len(columns)} columns but the data has {len(names)}; "
-            "list every one, with skip for those to ignore"
+def _find_feet(
+    columns: Sequence[Column], roles: Roles, rows: Rows, rate_hz: float, options: InputOptions
+) -> _Finding:
+    """Gives the open columns their roles."""
+    names = [column.name for column in columns]
+    sided = [i for i, role in enumerate(roles) if role in FEET]
+    side: Foot = options.foot or next((f for f in FEET if f in roles), "left")
+    # R1 to R4 may be resistors, and L1 to L4 load cells.
+    lettered = all(re.fullmatch(r"(?i)[lr]\W?\d+\W*\w{0,3}\W*", names[i]) for i in sided)
+    if len(sided) > 1 and lettered and not ({*FEET} <= {*roles} or options.foot):
+        roles[:] = [None if role in FEET else role for role in roles]
+    free = [i for i, role in enumerate(roles) if role is None]
+    if any(columns[i].foot for i in free):
+        return _sift_tagged(columns, roles, rows, rate_hz, options)
+    if {*FEET} & {*roles}:
+        return _extend_feet(roles, names, rows)
+    for count in (2, 1)[: 1 + bool(options.foot)]:
+        sensors = free[: count * VGRF_SENSORS]
+        if len(free) == count * (VGRF_SENSORS + 1) and _has_gaitpdb_totals(sensors, rows):
+            _assign(roles, [sensors[:VGRF_SENSORS], sensors[VGRF_SENSORS:]][:count], side)
+            return _Finding(evidence=2 * bool(rows[:, free].any()))
+    if len(free) > _MAX_CANDIDATES:
+        raise GaitmonError(f"the insole has {len(free)} channels; send 1 to {MAX_CHANNELS}")
+    if not free:
+        return _Finding()
+    sites = [frozenset(words_of(names[i])) & VOCABULARY["site"] for i in free]
+    known = all(says(names[i], "site", "force") for i in free)
+    if options.foot and (known or (len(free) == 1 and len(columns) > 1)):
+        _assign(roles, [free], side)
+        return _Finding()
+    if (all(sites) and len({*sites}) == len(sites)) or (len(free) == 1 and names[free[0]]):
+        _assign(roles, [free], side)
+        return _Finding(f"no column names a foot, so {_list(free, names)} count as the {side}")
+    soles = find_soles(rows[:, free], rate_hz, options.polarity)
+    return _by_signals(soles, free, columns, roles, side, options)
+
+
+def _by_signals(
+    soles: Soles | None,
+    free: list[int],
+    columns: Sequence[Column],
+    roles: Roles,
+    side: Foot,
+    options: InputOptions,
+) -> _Finding:
+    names, half = [column.name for column in columns], len(free) // 2
+    if soles:
+        feet = [[free[at] for at in foot] for foot in soles.feet]
+    else:
+        feet = [free] if len(free) % 2 else [free[:half], free[half:]]
+    if options.foot:
+        feet = [sorted(i for foot in feet for i in foot)]
+    _assign(roles, feet, side)
+    left_out = [i for i in free if roles[i] is None]
+    if options.foot and not left_out:
+        return _Finding(None, 1 + soles.sure if soles else 0)
+    usual = len(free) <= 2 and not left_out and len(feet) == len(free)
+    usual &= not any(names[i] for i in free)
+    if soles is None:
+        return _Finding("no column names a foot, and there are no steps to tell by", 0, usual)
+    text = f"the signals show one foot in {_list(feet[0], names)}"
+    if len(feet) == 2:
+        text += f" and the other in {_list(feet[1], names)}"
+    if left_out:
+        text += f", and no force in {_list(left_out, names)}"
+    if not options.foot:
+        text += (
+            "; which is left is a guess"
+            if len(feet) == 2
+            else f"; that it is the {side} is a guess"
         )
-    return list(columns)
+    return _Finding(text, 1 + soles.sure, usual)
 
 
-def _roles_by_name(names: Sequence[str], columns: tuple[str, ...]) -> list[str | None]:
-    roles: list[str | None] = [None if role_of(n) in FEET else role_of(n) for n in names]
-    for entry in columns:
-        name, _, role = entry.rpartition("=")
-        wanted = words_of(name)
-        found = [i for i, n in enumerate(names) if words_of(n) == wanted]
-        found = found or [i for i, n in enumerate(names) if words_of(n)[:-1] == wanted]  # A unit.
-        if len(found) != 1:
-            raise GaitmonError(
-                f"no single column is named {name!r}; choose from {list(names)!r:.200}, "
-                "or give --columns one role for each column in order"
+def _assign(roles: Roles, feet: Sequence[Sequence[int]], lone_side: Foot) -> None:
+    for foot, members in zip(FEET if len(feet) == 2 else (lone_side,), feet, strict=True):
+        for i in members:
+            roles[i] = foot
+
+
+def _list(places: Sequence[int], names: Sequence[str]) -> str:
+    named = all(names[i] for i in places) and len({names[i] for i in places}) == len(places)
+    items = [f"{names[i]!r:.24}" if named else str(i + 1) for i in places]
+    if len(items) > 3 and places[-1] - places[0] == len(places) - 1:
+        items = [f"{items[0]} to {items[-1]}"]
+    return ("" if named else "columns " if len(places) > 1 else "column ") + ", ".join(items)
+
+
+def _sift_tagged(
+    columns: Sequence[Column], roles: Roles, rows: Rows, rate_hz: float, options: InputOptions
+) -> _Finding:
+    """The lines name their foot, but not which of their values are force."""
+    names = [column.name for column in columns]
+    found: list[tuple[list[int], Soles | None]] = []
+    for foot in FEET:
+        free = [i for i, c in enumerate(columns) if roles[i] is None and c.foot == foot]
+        if foot in roles:
+            free = [i for i in free if not names[i]]
+        # A side before the first value is the line's tag, and says nothing about that value.
+        free += [i for i, n in enumerate(names) if free and roles[i] == foot and _is_side(n)]
+        _assign(roles, [free], foot)
+        if len(free) > 1:
+            found.append(
+                (sorted(free), find_soles(rows[:, sorted(free)], rate_hz, options.polarity))
             )
-        roles[found[0]] = role
-    return roles
+    walking = [soles for _, soles in found if soles]
+    left_out = []
+    for free, soles in found:
+        # A foot that shows no steps yet, or is dead, has its sensors where the other has.
+        twins = (other for columns, other in found if other and len(columns) == len(free))
+        if soles := soles or next(twins, None):
+            forces = {free[at] for group in soles.feet for at in group}
+            left_out += [i for i in free if i not in forces]
+    for i in left_out:
+        roles[i] = "skip"
+    text = f"the signals show no force in {_list(left_out, names)}" if left_out else None
+    return _Finding(text, max((1 + soles.sure for soles in walking), default=0) if found else 2)
 
 
-def _steps(column: Rows) -> Rows:
-    return np.diff(column[np.isfinite(column)])
+def _is_side(name: str) -> bool:
+    return len(words_of(name)) == 1 and side_of(name) is not None
 
 
-def _mark_clocks(roles: list[str | None], rows: Rows) -> None:
-    """A column that only ever rises is a counter or a clock. One that does not is neither."""
-    for i, role in enumerate(roles):
-        steps = _steps(rows[:, i])
-        if len(steps) < 2 or role in (*FEET, "skip"):
-            continue
-        rises, falls = np.mean(steps > 0), np.mean(steps < 0)
-        # A sensor may creep up for a while, but not on nearly every row, nor by fits throughout.
-        # The one fall allowed is a wrap, such as midnight.
-        parts = np.array_split(steps, 10)
-        by_fits = np.count_nonzero(steps < 0) <= 1 and all((part > 0).any() for part in parts)
-        rising = rises > 0.9 or by_fits
-        if role is None and rising:
-            roles[i] = "count" if np.mean(steps == 1) > 0.9 else "time"
-        elif role is not None and min(rises, falls) > 0.2 and max(rises, falls) < 0.6:
-            roles[i] = None
-
-
-def _clock_column(role: str, roles: list[str | None], rows: Rows | None) -> int | None:
-    """Of several columns in this role, the one that changes most often."""
-    columns = [i for i, found in enumerate(roles) if found == role]
-    if rows is None or not columns:
-        return None
-    return max(columns, key=lambda i: np.count_nonzero(_steps(rows[:, i])))
-
-
-def _free_columns(roles: list[str | None], rows: Rows | None) -> list[int]:
-    """Those that hold numbers and have no role yet."""
-    return [
-        i
-        for i, role in enumerate(roles)
-        if role is None and (rows is None or np.isfinite(rows[:, i]).any())
-    ]
-
-
-def _extend_feet(roles: list[str | None], names: Sequence[str], rows: Rows | None) -> str | None:
-    """Carry a foot on to its further sensors, as in `L: 5,7 R: 9,2` or `left heel, toe`.
-
-    Returns what is in doubt.
-    """
-    nameless = [i for i in _free_columns(roles, rows) if _is_only_a_site(names[i])]
+def _extend_feet(roles: Roles, names: Sequence[str], rows: Rows) -> _Finding:
+    """Carry a foot on to its further sensors, as in `L: 5,7 R: 9,2` or `left heel, toe`."""
+    nameless = [i for i, role in enumerate(roles) if role is None and _is_only_a_site(names[i])]
     extended = list(roles)
     for i in nameless:
         if i and extended[i - 1] in FEET:
             extended[i] = extended[i - 1]
-    if extended.count("left") == extended.count("right"):
+    counts = [extended.count(foot) for foot in FEET]
+    if counts[0] == counts[1] or (0 in counts and all(names[i] for i in nameless)):
         roles[:] = extended
-    left_out = [i for i in nameless if not roles[i] and (rows is None or _steps(rows[:, i]).any())]
-    return f"column {left_out[0] + 1} names no foot" if left_out else None
+    left_out = [i for i in nameless if not roles[i] and steps_of(rows[:, i]).any()]
+    return _Finding(f"column {left_out[0] + 1} names no foot" if left_out else None)
 
 
 def _is_only_a_site(name: str) -> bool:
     return all(word.isdigit() or word in VOCABULARY["site"] for word in words_of(name))
 
 
-def _assign_feet(roles: list[str | None], names: Sequence[str], rows: Rows | None) -> str | None:
-    """Give the remaining columns their feet by position. Returns what is in doubt."""
-    free = _free_columns(roles, rows)
-    if len(free) == 18 and rows is not None and _has_gaitpdb_totals(free[:16], rows):
-        free = free[:16]
-        certain = True
-    else:
-        certain = len(free) <= 2 and not any(names[i] for i in free)
-    sites = [frozenset(words_of(names[i])) & VOCABULARY["site"] for i in free]
-    one_foot = len(free) == 1 or (all(sites) and len(set(sites)) == len(sites))
-    if not free or (len(free) % 2 and not one_foot):
-        raise GaitmonError(f"{len(free)} sensor columns do not name their feet; {COLUMNS_HINT}")
-    left = free if one_foot else free[: len(free) // 2]
-    for i in free:
-        roles[i] = "left" if i in left else "right"
-    return None if certain else "no column names a foot"
-
-
 def _doubt_of_sums(sensors: dict[Foot, list[int]], names: Sequence[str]) -> str | None:
     """A foot's columns are summed, which is wrong for `left force` and `left knee`."""
     for foot in FEET:
-        if len({quantity_of(names[i]) for i in sensors[foot]} - {frozenset()}) > 1:
+        quantities = {quantity_of(names[i]) for i in sensors[foot] if len(names[i]) > 4}
+        if len(quantities - {frozenset()}) > 1:
             return f"the {foot} foot's columns may not all be force"
     return None
-
-
-def _doubt_of_one_sensor(channels: list[int], rows: Rows | None) -> str | None:
-    """A sketch with a `println` for each foot looks like one sensor at twice the rate."""
-    if len(channels) > 1 or rows is None or len(rows) < 20:
-        return None
-    values = rows[np.isfinite(rows[:, channels[0]]), channels[0]]
-    if np.abs(np.diff(values)).sum() <= _TURNS * np.abs(values[2:] - values[:-2]).sum():
-        return None
-    return "if two feet take turns line by line, as it seems, put both on one line"
 
 
 def _take_totals(sensors: dict[Foot, list[int]], names: Sequence[str]) -> list[int]:
     """Remove each foot's total from beside its sensors, where it would count them twice."""
     taken = []
     for foot in FEET:
-        totals = [i for i in sensors[foot] if set(words_of(names[i])) & VOCABULARY["total"]]
+        totals = [i for i in sensors[foot] if says(names[i], "total")]
         if not totals and len(sensors[foot]) == 9:
-            totals = [i for i in sensors[foot] if not re.search(r"\d", names[i])][:1]
+            unnumbered = [i for i in sensors[foot] if not re.search(r"\d", names[i])]
+            totals = unnumbered if len(unnumbered) == 1 else []
         if len(totals) < len(sensors[foot]):
             sensors[foot] = [i for i in sensors[foot] if i not in totals]
             taken += totals
@@ -214,10 +256,11 @@ def _take_totals(sensors: dict[Foot, list[int]], names: Sequence[str]) -> list[i
 
 
 def _has_gaitpdb_totals(sensors: list[int], rows: Rows) -> bool:
-    """Whether the two columns after 16 sensors are the sums of the first and the last eight."""
-    totals = rows[:, sensors[-1] + 1 : sensors[-1] + 3]
-    if totals.shape[1] != 2:
+    """Whether the columns after the sensors are the sums of each eight of them."""
+    count = len(sensors) // VGRF_SENSORS
+    totals = rows[:, sensors[-1] + 1 : sensors[-1] + 1 + count]
+    if totals.shape[1] != count:
         return False
-    sums = rows[:, sensors].reshape(-1, 2, 8).sum(axis=2)
+    sums = rows[:, sensors].reshape(-1, count, VGRF_SENSORS).sum(axis=2)
     # Eight values rounded to whole newtons may miss their rounded sum by this much.
     return bool(np.mean(np.abs(sums - totals) <= 4.5) > 0.9)

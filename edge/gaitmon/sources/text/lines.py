@@ -1,9 +1,8 @@
-"""Lines of text to runs of samples. No I/O: bytes and their time of arrival go in."""
+"""A port's lines of text to runs of samples. No I/O: bytes and their time of arrival go in."""
 
 import logging
 import re
-from collections import Counter
-from dataclasses import dataclass
+from collections import deque
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -12,237 +11,237 @@ import numpy as np
 from gaitmon.errors import GaitmonError
 from gaitmon.samples import Insole
 from gaitmon.sources.options import InputOptions
-from gaitmon.sources.text.columns import Rows, find_layout
-from gaitmon.sources.text.notation import Notation
-from gaitmon.sources.text.pace import arrival_rate_hz, find_pace, round_rate
-from gaitmon.sources.text.printed import (
-    HEADER_LINES,
-    MAX_LINE_CHARS,
-    Shape,
-    names_of,
-    pattern_of,
-    split_printed,
-    usual_shape,
-)
-from gaitmon.sources.text.timeline import MAX_VALUE, Run, Timeline
+from gaitmon.sources.text.line_kinds import STUDIED_LINES, LineSorter
+from gaitmon.sources.text.line_names import HEADER_LINES
+from gaitmon.sources.text.line_shapes import MAX_LINE_CHARS
+from gaitmon.sources.text.names import side_of
+from gaitmon.sources.text.reading import Reading, Sampler, find_reading
+from gaitmon.sources.text.rows import Lines
+from gaitmon.sources.text.soles import WINDOW_S
+from gaitmon.sources.text.timeline import Run
 
 # A second of lines tells a counter from a sensor, and gives a time column's rate to 0.1%.
 _LEARN_S = 1.0
-_LEARN_LINES = (20, 1000)  # Never fewer than the first; the second is enough however fast it came.
-# Arrival times are blurred by about 20 ms, so this long gives the rate to about 0.3%.
+_MIN_LINES = 20
+# A replay at full speed is looked at after this many lines, however fast they came.
+_LOOK_LINES = 1000
 _MEASURE_S = 3.0
-_MEASURE_ERROR = 0.005
-# What is held while learning. 115200 baud takes 20 s to bring this much.
-_KEPT_BYTES = 1 << 18
-# Without a counter, only a silence shows that lines were lost. Shorter ones are USB's and radio's.
-_SILENCE_S = 0.25
+# While nobody walks, the latest lines are looked at this often, and the older ones only kept.
+_LOOK_S = 1.0
+_KEPT_LINES = 120_000
+_KEPT_BYTES = 1 << 23
+# Without a readable line among this many, the older ones are noise.
+_NOISE_LINES = 4 * STUDIED_LINES
+_QUIET_S = 1.5
 # This many lines in a row of some other form mean that the sketch has been changed.
 _STRANGE_LINES = 200
-# This many with a sample's count of numbers but other text around them are no accident.
+# This many with a sample's count of numbers but other labels are no accident.
 _LEFT_OUT_LINES = 50
+_ENDING = re.compile(rb"\r\n|\r|\n")
+_PENDING = (
+    "the lines do not say which values are force under which foot; "
+    "walk a few steps, or give --columns"
+)
 
 _log = logging.getLogger("gaitmon")
 
 
-class _Line(NamedTuple):
+class _Packet(NamedTuple):
     arrived_s: float
-    text: str
-    shape: Shape
-    values: list[str]
-
-
-@dataclass(frozen=True, slots=True)
-class _Form:
-    """What the sketch's lines have been found to be."""
-
-    shape: Shape
-    pattern: re.Pattern[str]
-    length: float
-    timeline: Timeline
-    rate_hz: float
-    stamped: bool
+    texts: list[str]
+    sent: list[int]
+    """The count of bytes at the end of each line."""
 
 
 class LineDecoder:
+    """Holds lines back until it knows how to read them, and then gives them all."""
+
     def __init__(self, options: InputOptions) -> None:
         self._options = options
         self._rest = b""
-        self._form: _Form | None = None
-        self._early: list[_Line] = []
-        self._shapes: Counter[Shape] = Counter()
-        self._early_bytes = 0
-        self._doubtful = False
-        self._strange = self._left_out = 0
-        self._heard_s = self._silent_s = 0.0
-        self._mid_line = self._reopened = False
+        self._sent = 0
+        self._after_cr = self._mid_line = False
+        self._now_s = 0.0
+        self._begin()
 
-    def feed(self, data: bytes, now_s: float) -> list[Insole | Run]:
-        """Call it with no data too, so that it hears the silences."""
-        *whole, rest = (self._rest + data).replace(b"\r", b"\n").split(b"\n")
-        self._rest = rest[: MAX_LINE_CHARS + 1]
-        texts = [line.decode(errors="replace") for line in whole if 0 < len(line) <= MAX_LINE_CHARS]
-        if self._form is not None:
-            return [*self._runs(texts, self._form, now_s)]
-        lines = [_Line(now_s, text, *split_printed(text)) for text in texts]
-        self._early += lines
-        self._shapes.update(line.shape for line in lines if line.values)
-        self._early_bytes += len(data)
-        events = self._learn(now_s)
-        if self._early_bytes > _KEPT_BYTES:
-            self._forget_early()
-        return events
+    def _begin(self) -> None:
+        self._sorter: LineSorter | None = None
+        self._sampler: Sampler | None = None
+        self._held: deque[_Packet] = deque()
+        self._held_lines = self._unseen = self._strange = self._left_out = 0
+        self._above: list[str] | None = None
+        self._feet: set[str] = set()
+        self._looked_s = -np.inf
+        self._undecided = False
+
+    @property
+    def readable(self) -> bool:
+        """Whether lines of samples have been recognised, so that the baud rate is right."""
+        return self._sampler is not None or self._above is not None
 
     @property
     def pending(self) -> str | None:
         """What is awaited, while lines of samples arrive and are held back."""
-        return None
+        if not (self._above is not None and self._held):
+            return None
+        if self._now_s - self._held[-1].arrived_s > _QUIET_S:
+            return None
+        return _PENDING if self._undecided else "measuring the sample rate"
+
+    def feed(self, data: bytes, now_s: float) -> list[Insole | Run]:
+        """Call it with no data too, so that it does not hold lines for ever."""
+        self._now_s = now_s
+        packet = self._split(data, now_s)
+        if self._sampler is not None:
+            return [*self._runs(packet)] if packet.texts else []
+        if packet.texts:
+            self._hold(packet)
+        if not self._unseen or self._held_lines < _MIN_LINES:
+            return []
+        # Looks at a backlog grow rarer, so that they cost no more than reading it does.
+        due = self._unseen >= max(_LOOK_LINES, self._held_lines / 4)
+        since_s = now_s - max(self._looked_s, self._held[0].arrived_s)
+        return self._look(final=False) if due or since_s >= _LOOK_S - 1e-6 else []
 
     def close_link(self, *, final: bool = True) -> list[Insole | Run]:
-        """Give up what is held. Whatever comes next begins anywhere in a line."""
-        self._rest = b""
-        events = self._learn(self._early[-1].arrived_s, final=True) if self._early else []
-        self._forget_early()
-        self._mid_line = self._reopened = self._form is not None
+        """Whatever comes next begins anywhere in a line. If `final`, give up what is held."""
+        self._rest, self._mid_line = b"", self.readable
+        events: list[Insole | Run] = []
+        if self._sampler is None and final and self._held_lines >= _MIN_LINES:
+            events = self._look(final=True)
+        if self._sampler is not None:
+            events += self._sampler.feed(self._read([]), final=True)
+            self._sampler.timeline.interrupt()
+        elif final or not self.readable:
+            self._begin()
         return events
 
-    def _learn(self, now_s: float, *, final: bool = False) -> list[Insole | Run]:
-        if not self._shapes:
-            return []
-        ((shape, count),) = self._shapes.most_common(1)
-        # Noise, as from another baud rate, repeats a form now and then by chance.
-        if count < max(_LEARN_LINES[0], len(self._early) / 4):
-            return []
-        first = next(i for i, line in enumerate(self._early) if line.shape == shape)
-        span_s = now_s - self._early[first].arrived_s
-        ripe = final or span_s >= _MEASURE_S or self._early_bytes > _KEPT_BYTES
-        if not ripe and (self._doubtful or (span_s < _LEARN_S and count < _LEARN_LINES[1])):
-            return []
-        above, early = self._early[max(0, first - HEADER_LINES) : first], self._early[first:]
-        if _is_cut_off([line for line in early if line.shape == shape]):
-            early = early[1:]
-        try:
-            found = self._find_form(shape, above, early, ripe)
-        except GaitmonError:
-            if ripe:
-                self._forget_early()
-                raise
-            found = None
-        self._doubtful = found is None
-        if found is None:
-            return []
-        insole, self._form = found
-        self._forget_early()
-        self._heard_s = self._silent_s = early[-1].arrived_s
-        return [
-            insole,
-            *_restarted(self._runs([line.text for line in early], self._form, self._heard_s)),
+    def _split(self, data: bytes, now_s: float) -> _Packet:
+        if self._after_cr and data.startswith(b"\n"):
+            data, self._sent = data[1:], self._sent + 1
+            self._after_cr = False
+        if not data:
+            return _Packet(now_s, [], [])
+        self._after_cr, data = data.endswith(b"\r"), self._rest + data
+        *whole, rest = _ENDING.split(data)
+        ending = (len(data) - len(rest) - sum(map(len, whole))) / max(1, len(whole))
+        sent = [self._sent + round(end) for end in accumulate(len(line) + ending for line in whole)]
+        self._rest, self._sent = rest[: MAX_LINE_CHARS + 1], sent[-1] if sent else self._sent
+        texts = [
+            line.decode(errors="replace") if len(line) <= MAX_LINE_CHARS else "" for line in whole
         ]
+        if self._mid_line and texts:
+            texts, sent, self._mid_line = texts[1:], sent[1:], False
+        return _Packet(now_s, texts, sent)
 
-    def _forget_early(self) -> None:
-        self._early, self._shapes, self._early_bytes, self._doubtful = [], Counter(), 0, False
+    def _hold(self, packet: _Packet) -> None:
+        held = self._held
+        held.append(packet)
+        self._held_lines += len(packet.texts)
+        self._unseen += len(packet.texts)
+        while len(held) > 1 and (
+            self._held_lines - len(held[0].texts) > (_KEPT_LINES if self.readable else _NOISE_LINES)
+            or packet.sent[-1] - held[0].sent[-1] > _KEPT_BYTES
+        ):
+            self._held_lines -= len(held.popleft().texts)
 
-    def _find_form(
-        self, shape: Shape, above: list[_Line], early: list[_Line], ripe: bool
-    ) -> tuple[Insole, _Form] | None:
-        """None if a longer look is needed, unless the lines are `ripe`."""
-        options = self._options
-        usual_shape([line.shape for line in early if line.values])
-        samples = [line for line in early if line.shape == shape]
-        rows = _rows([line.values for line in samples])
-        headers = [] if options.by_order else [line.text for line in above]
-        names = names_of(shape, samples[0].values, headers)
-        layout = find_layout(names, rows, options)
-        # For a second, a sensor under growing load can look like a clock.
-        guessed_clock = layout.time is not None and not (options.by_order or names[layout.time])
-        if guessed_clock and len(set(layout.feet)) == 1 and not ripe:
-            return None
-        pace = find_pace(layout, names, rows, options)
-        rate_hz = pace.rate_hz if pace else options.rate_hz
-        if rate_hz is None and not ripe:
-            return None
-        length = sum(len(line.text) for line in samples) / len(samples)
-        rate_hz = rate_hz or _measured_rate_hz(early, shape, length)
-        timeline = Timeline(layout, pace, rate_hz)
-        form = _Form(shape, pattern_of(samples[-1].text), length, timeline, rate_hz, bool(pace))
-        return layout.insole(rate_hz, options), form
+    def _look(self, *, final: bool) -> list[Insole | Run]:
+        recent = self._recent()
+        self._looked_s, self._unseen = self._now_s, 0
+        texts = [text for packet in recent for text in packet.texts]
+        self._sorter = sorter = LineSorter(texts)
+        # Noise, as from another baud rate, repeats a form now and then by chance.
+        if sorter.sample_lines < max(_MIN_LINES, sum(map(bool, texts[-STUDIED_LINES:])) / 4):
+            return []
+        if self._above is None:
+            self._drop_opening(sorter)
+            recent = self._recent()
+        assert self._above is not None
+        span_s = self._now_s - self._held[0].arrived_s
+        if not (final or span_s >= _LEARN_S / 2 or self._held_lines >= _LOOK_LINES):
+            return []
+        ripe = final or span_s >= _MEASURE_S - _LOOK_S / 4 or self._held_lines > 20 * _LOOK_LINES
+        try:
+            kinds = sorter.kinds(() if self._options.by_order else self._above)
+            reading = find_reading(kinds, self._read(recent), self._options, port=True)
+            if not (final or self._is_enough(reading, ripe)):
+                return []
+            insole = reading.insole(self._options)
+        except GaitmonError:
+            if not ripe:
+                return []
+            self._begin()
+            raise
+        self._sampler, self._feet = Sampler(reading, self._options), {*insole.feet}
+        runs = self._sampler.feed(self._read(list(self._held)))
+        self._held.clear()
+        return [insole, *(run._replace(lost=None) for run in runs[:1]), *runs[1:]]
 
-    def _parse(self, texts: list[str], form: _Form) -> Rows:
-        plain = form.pattern.findall("\n".join(texts))
-        if plain and len(plain) == len(texts):
-            self._strange = 0
-            return np.array(plain, np.float64).reshape(len(plain), -1)
-        cells = []
-        for text in texts:
-            shape, values = split_printed(text)
-            if shape == form.shape:
-                cells.append(values)
-                self._strange = 0
-            else:
-                spoiled = _samples_spoiled(text, form.shape, form.length)
-                cells += [["nan"] * (len(form.shape) - 1)] * spoiled
-                self._strange += 1
-                if len(shape) == len(form.shape):
-                    self._leave_out(text)
-        if self._strange > _STRANGE_LINES:
-            self._form, self._strange = None, 0
-        return _rows(cells)
+    def _is_enough(self, reading: Reading, ripe: bool) -> bool:
+        self._undecided = not reading.layout.settled
+        arrival = reading.clock.arrival
+        measured = arrival is not None and arrival.sets_pace
+        return not self._undecided and reading.samples >= _MIN_LINES and (ripe or not measured)
+
+    def _recent(self) -> list[_Packet]:
+        """The last stretch to arrive, and with it all that has not been looked at."""
+        recent: list[_Packet] = []
+        count = 0
+        for packet in reversed(self._held):
+            old = self._held[-1].arrived_s - packet.arrived_s > WINDOW_S
+            if old and count >= max(self._unseen, STUDIED_LINES):
+                break
+            recent.append(packet)
+            count += len(packet.texts)
+        return recent[::-1]
+
+    def _drop_opening(self, sorter: LineSorter) -> None:
+        """Boot messages and a header go aside, and so does a first line that was cut off."""
+        texts = [text for packet in self._held for text in packet.texts]
+        first = sorter.first_sample(texts)
+        self._above = [text for text in texts[:first] if text][-HEADER_LINES:]
+        opening = texts[first : first + _MIN_LINES]
+        first += _is_cut_off(opening, sorter.read(opening, 0.0, np.zeros(len(opening))))
+        self._held_lines -= first
+        while len(self._held[0].texts) <= first and len(self._held) > 1:
+            first -= len(self._held.popleft().texts)
+        arrived_s, texts, sent = self._held[0]
+        self._held[0] = _Packet(arrived_s, texts[first:], sent[first:])
+
+    def _read(self, packets: list[_Packet]) -> Lines:
+        assert self._sorter is not None
+        texts = [text for packet in packets for text in packet.texts]
+        arrived_s = np.array([packet.arrived_s for packet in packets for _ in packet.texts])
+        sent = np.array([end for packet in packets for end in packet.sent], np.float64)
+        return self._sorter.read(texts, arrived_s, sent)
+
+    def _runs(self, packet: _Packet) -> list[Run]:
+        sorter, sampler = self._sorter, self._sampler
+        assert sorter is not None
+        assert sampler is not None
+        runs = sampler.feed(sorter.read(packet.texts, packet.arrived_s, np.array(packet.sent)))
+        self._strange = 0 if runs else self._strange + len(packet.texts)
+        for at in sorter.strange:
+            self._leave_out(packet.texts[at])
+        if self._strange > _STRANGE_LINES and sorter.strange:
+            self._begin()
+        return runs
 
     def _leave_out(self, text: str) -> None:
         self._left_out += 1
-        if self._left_out == _LEFT_OUT_LINES:
+        if self._left_out != _LEFT_OUT_LINES:
+            return
+        if side_of(text) not in (None, *self._feet) and self._options.foot is None:
+            self._begin()  # The other foot's board has been switched on.
+        else:
             _log.warning("leaving out lines such as %.60r; print every sample alike", text)
 
-    def _runs(self, texts: list[str], form: _Form, now_s: float) -> list[Run]:
-        if self._mid_line and texts:
-            texts, self._mid_line = texts[1:], False
-        rows = self._parse(texts, form)
-        runs = form.timeline.feed(rows) if len(rows) else []
-        if not runs:
-            self._silent_s = now_s
-            return runs
-        silence_s, away_s = self._silent_s - self._heard_s, now_s - self._heard_s
-        self._heard_s = self._silent_s = now_s
-        reopened, self._reopened = self._reopened, False
-        if form.stamped:
-            return runs
-        # Lines that were only held up arrive together afterwards, and make up for the silence.
-        if silence_s - len(rows) / form.rate_hz > _SILENCE_S:
-            return [Run(round(away_s * form.rate_hz) - len(rows), runs[0].values), *runs[1:]]
-        return _restarted(runs) if reopened else runs
 
-
-def _restarted(runs: list[Run]) -> list[Run]:
-    return [Run(None, runs[0].values), *runs[1:]] if runs else runs
-
-
-def _rows(cells: list[list[str]]) -> Rows:
-    try:
-        rows = np.array(cells, np.float64)
-    except ValueError:  # A time of day, which only a relay or a log adds.
-        rows = np.array([[Notation().value(cell) for cell in row] for row in cells], np.float64)
-    return np.where(np.abs(rows) < MAX_VALUE**2, rows, np.nan)
-
-
-def _is_cut_off(samples: list[_Line]) -> bool:
+def _is_cut_off(texts: list[str], lines: Lines) -> bool:
     """Whether the port was opened in the middle of the first line's first number."""
-    first, second = samples[0].values[0], samples[1].values[0]
-    column = _rows([line.values[:1] for line in samples[:20]])
-    steps = np.abs(np.diff(column[:, 0]))
-    return len(first) < len(second) and bool(steps[0] > 2 * steps[1:].max())
-
-
-def _samples_spoiled(text: str, shape: Shape, usual_length: float) -> int:
-    """How many samples a line of the wrong form stands for: none, if it is a message."""
-    foreign = set(re.sub(r"[-+.\d\s]|nan|inf|ovf", "", text)) - set("".join(shape))
-    return round(len(text) / usual_length) if len(foreign) <= 2 else 0
-
-
-def _measured_rate_hz(lines: list[_Line], shape: Shape, usual_length: float) -> float:
-    samples = accumulate(
-        line.shape == shape or _samples_spoiled(line.text, shape, usual_length) for line in lines
-    )
-    times_s = (line.arrived_s for line in lines)
-    rate_hz = arrival_rate_hz(dict(zip(times_s, samples, strict=True)))
-    if rate_hz is None:
-        raise GaitmonError("the lines came too briefly to measure their rate; give it with --rate")
-    return round_rate(rate_hz, _MEASURE_ERROR)
+    same = lines.values[lines.kinds == lines.kinds[:1].sum(), 0]
+    widths = [len(found[0]) if (found := re.match(r"[-.\d]+", text)) else 0 for text in texts[:2]]
+    if len(same) < 3 or not 0 < widths[0] < widths[1]:
+        return False
+    steps = np.abs(np.diff(same))
+    return bool(steps[0] > 2 * steps[1:].max())

@@ -1,14 +1,16 @@
 """What a column's name says about it."""
 
 import re
+from collections.abc import Sequence
+from functools import lru_cache
 
 from gaitmon.samples import FEET, Foot
 
 _WORDS = {
-    "left": "left l lt lf lft links linker gauche izquierdo izquierda sinistro sinistra esquerdo "
-    "esquerda",
+    "left": "left l lt lf lft links linker gauche izquierdo izquierda izq sinistro sinistra "
+    "esquerdo esquerda kiri",
     "right": "right r rt rf rgt rechts rechter droit droite derecho derecha destro destra direito "
-    "direita",
+    "direita kanan",
     "time": "time timestamp datetime t ts s sec secs seconds ms msec millis milliseconds us µs μs "
     "usec micros microseconds ns elapsed clock zeit temps tiempo tempo",
     "count": "count counter seq sequence sample samples index idx frame packet row unnamed",
@@ -16,14 +18,23 @@ _WORDS = {
     "stamp": "time timestamp datetime millis micros zeit counter seq sequence frame packet",
     "total": "total sum",
     # What an insole logs beside force, often with a side in its name.
-    "other": "acc accel acceleration ax ay az gyr gyro gx gy gz mag angle pitch roll yaw emg cop "
-    "temp temperature bat batt battery rssi contact event step steps stride swing stance",
-    "site": "heel toe toes hallux ball meta metatarsal forefoot midfoot rearfoot arch medial "
-    "lateral",
+    "other": "acc accel acceleration accelerometer ax ay az accx accy accz gyr gyro gyroscope "
+    "angular gx gy gz gyrox gyroy gyroz mag quat imu angle pitch roll yaw emg cop temp temperature "
+    "bat batt battery vbat rssi crc checksum chk threshold event steps stride swing cadence",
+    # On or off. Beside a force it is the sketch's own verdict, and alone it is a switch.
+    "switch": "contact stance step",
+    "site": "heel toe toes hallux ball meta metatarsal mtp mt forefoot midfoot rearfoot hindfoot "
+    "fore mid front back rear arch medial lateral inner outer",
+    "force": "force pressure load weight fsr grf sensor adc raw analog switch",
+    # A column that says whose line it is, where each foot or sensor has lines of its own.
+    "sender": "foot side leg shoe insole id node device board sensor channel ch pin",
 }
 VOCABULARY = {role: frozenset(words.split()) for role, words in _WORDS.items()}
 # Found within a word too, as in `leftfoot`. Chinese and Japanese do not part their words at all.
 _SPELLED_OUT = {"left": re.compile("^left|left$|左"), "right": re.compile("^right|right$|右")}
+_PARTS = "|".join(sorted(VOCABULARY["site"] | {"fsr", "foot", "force"}))
+# A side's letter joined to a site or to its initial: `LH`, `rtoe`, `heelL`.
+_JOINED = {foot: re.compile(rf"{foot[0]}(?:[hbm]|{_PARTS})|(?:{_PARTS}){foot[0]}") for foot in FEET}
 
 
 def words_of(name: str) -> list[str]:
@@ -32,19 +43,44 @@ def words_of(name: str) -> list[str]:
     return re.findall(r"[^\W\d_]+|\d+", spaced.lower())
 
 
+def says(name: str, *topics: str) -> bool:
+    """Whether the name has a word from one of these parts of the vocabulary."""
+    words = words_of(name)
+    return any(not VOCABULARY[topic].isdisjoint(words) for topic in topics)
+
+
+@lru_cache(maxsize=1024)
 def role_of(name: str) -> str | None:
     """The role that a column's name gives it, if any."""
-    words = set(words_of(name))
-    if words & VOCABULARY["other"]:
+    if says(name, "other", "switch"):
         return "skip"
-    sides = _sides(words)
-    if len(sides) == 1 and not words & VOCABULARY["stamp"]:
-        return sides[0]
-    return next((role for role in ("time", "count") if words & VOCABULARY[role]), None)
+    side = side_of(name)
+    if side and not says(name, "stamp"):
+        return side
+    return next((role for role in ("time", "count") if says(name, role)), None)
 
 
-def names_a_foot(names: list[str]) -> bool:
-    return any(role_of(name) in FEET for name in names)
+def roles_of(names: Sequence[str]) -> list[str | None]:
+    """As `role_of`, but two names that differ only in L and R are feet too, as `FL1` and `FR1`."""
+    roles = [role_of(name) for name in names]
+    places = {name.lower(): i for i, name in enumerate(names)}
+    for i, name in enumerate(names):
+        for letter in re.finditer(r"L|(?<![a-zA-Z])l|l(?![a-zA-Z])", name):
+            before, after = name[: letter.start()], name[letter.end() :]
+            twin = places.get(f"{before}r{after}".lower())
+            if twin is not None and roles[i] is None and roles[twin] in (None, "right"):
+                other = says(f"{before} {after}", "other", "switch", "stamp")
+                roles[i], roles[twin] = ("skip", "skip") if other else FEET
+    return roles
+
+
+def side_of(name: str) -> Foot | None:
+    sides = _sides(set(words_of(name)))
+    return sides[0] if len(sides) == 1 else None
+
+
+def names_a_foot(names: Sequence[str]) -> bool:
+    return any(role in FEET for role in roles_of(names))
 
 
 def quantity_of(name: str) -> frozenset[str]:
@@ -58,5 +94,5 @@ def _sides(words: set[str]) -> list[Foot]:
     return [foot for foot in FEET if any(map(_SPELLED_OUT[foot].search, words))] or [
         foot
         for foot in FEET
-        if words & (VOCABULARY[foot] | {f"fsr{foot[0]}", f"{foot[0]}fsr", f"{foot[0]}foot"})
+        if words & VOCABULARY[foot] or any(map(_JOINED[foot].fullmatch, words))
     ]

@@ -1,0 +1,105 @@
+"""What every vendor's module gives, and how that becomes blocks."""
+
+import logging
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from gaitmon.errors import GaitmonError
+from gaitmon.samples import Block, Foot, Insole
+from gaitmon.sources.files.blocks import numbered
+from gaitmon.sources.files.text_file import read_lines
+from gaitmon.sources.options import InputOptions
+from gaitmon.sources.text.notation import Notation
+from gaitmon.sources.text.rows import MAX_VALUE, Rows
+from gaitmon.sources.text.sample_rate import find_clock
+from gaitmon.sources.text.timeline import Run, Timeline
+
+# Enough to tell the rate to 0.01% from stamps in whole milliseconds.
+_HEAD_ROWS = 6000
+
+_log = logging.getLogger("gaitmon")
+
+
+@dataclass(frozen=True, slots=True)
+class Export:
+    format: str
+    feet: tuple[Foot, ...]
+    rows: Callable[[], Iterator[Rows]]
+    """The time in seconds and then each foot's load, with NaN where it is missing."""
+    doubt: str | None = None
+
+
+class VendorFile:
+    def __init__(self, path: Path, export: Export, options: InputOptions) -> None:
+        self._path, self._export, self._timed = path, export, options.foot is not None
+        head = [np.empty((0, 1 + len(export.feet)))]
+        for rows in export.rows():
+            head.append(rows)
+            if sum(map(len, head)) >= _HEAD_ROWS:
+                break
+        clock = find_clock(["time", *export.feet], ["time (s)"], np.vstack(head), options.rate_hz)
+        if clock is None:
+            raise GaitmonError(f"this {export.format} holds no samples; export it again")
+        self._clock = clock
+        one_side = options.foot and len(export.feet) == 1
+        feet = (options.foot,) if options.foot and one_side else export.feet
+        self.insole = options.applied_to(Insole("fsr", clock.rate_hz, feet, "normal"))
+        self.doubt = clock.note or (None if one_side else export.doubt)
+        if self.doubt:
+            _log.warning("%s", self.doubt)
+
+    def blocks(self) -> Iterator[Block]:
+        return numbered(self._runs(), self.insole.rate_hz, self._path)
+
+    def _runs(self) -> Iterator[Run]:
+        feet = self.insole.feet
+        timeline = Timeline(
+            range(1, 1 + len(feet)), feet, self._clock, timed=self._timed, bridged=True
+        )
+        for rows in self._export.rows():
+            yield from timeline.feed(rows)
+        yield from timeline.feed(np.empty((0, 1 + len(feet))), final=True)
+
+
+def separator_of(header: str) -> str:
+    """A tab, unless a spreadsheet has saved the file again."""
+    return max("\t;,", key=header.count)
+
+
+def cells_of(header: str) -> list[str]:
+    return [cell.strip().strip('"') for cell in header.split(separator_of(header))]
+
+
+def read_columns(
+    path: Path, header_line: int, separator: str | None, columns: Sequence[int]
+) -> Iterator[Rows]:
+    """These columns of the lines below the header. A cell without a number is NaN."""
+    skip = header_line + 1
+    for chunk in read_lines(path):
+        lines, skip = chunk[skip:], max(0, skip - len(chunk))
+        lines = [line for line in lines if line.strip()]
+        if separator != ",":
+            lines = [line.replace(",", ".") for line in lines]
+        if not lines:
+            continue
+        try:
+            rows = np.loadtxt(lines, delimiter=separator, comments=None, usecols=columns, ndmin=2)
+        except ValueError:
+            value, width = Notation().value, max(columns) + 1
+            split = (line.split(separator, width) + [""] * width for line in lines)
+            rows = np.array([[value(cells[at].strip('"')) for at in columns] for cells in split])
+        yield np.where(np.abs(rows) < MAX_VALUE, rows, np.nan)
+
+
+def summed(
+    path: Path, header_line: int, separator: str | None, time: int, feet: list[list[int]]
+) -> Iterator[Rows]:
+    """The time, and the sum of each foot's columns."""
+    starts = np.cumsum([0, 1, *map(len, feet[:-1])])
+    for rows in read_columns(
+        path, header_line, separator, [time, *(at for foot in feet for at in foot)]
+    ):
+        yield np.add.reduceat(rows, starts, axis=1)

@@ -1,0 +1,257 @@
+"""Finds whether a sample is spread over several lines, and how those lines take turns."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from gaitmon.samples import FEET, MAX_CHANNELS, Foot
+from gaitmon.sources.text.assembly import Assembler, ByTurns, OneLine, Part, part_of_each
+from gaitmon.sources.text.merging import ByClocks
+from gaitmon.sources.text.names import roles_of, says, side_of, words_of
+from gaitmon.sources.text.rows import DAMAGED, Column, Indices, Kind, Lines, Rows, steps_of
+
+# A signal moves further in two samples than in one, and noise as far. Signals that take turns move
+# at least this many times further from line to line than each does by itself.
+_TURNS = 3
+# Lines much rarer than the commonest are reports, such as the battery's.
+_MIN_SHARE = 0.4
+_MAX_UNLABELLED = 16
+
+
+@dataclass(frozen=True, slots=True)
+class Spread:
+    """The columns of a whole sample, and how to put its lines together."""
+
+    columns: tuple[Column, ...]
+    assembler: Callable[[], Assembler]
+    lines_a_sample: int = 1
+    doubt: str | None = None
+
+
+def one_line(kinds: Sequence[Kind], lines: Lines) -> Spread:
+    """Each line of the commonest kind is a sample."""
+    part = _parts(kinds, lines)[0]
+    return Spread(part.columns, partial(OneLine, part))
+
+
+def sample_kinds(kinds: Sequence[Kind], lines: Lines) -> list[Kind]:
+    """The kinds of line that take turns to make a sample."""
+    return [kinds[part.kind] for part in _in_turn(_parts(kinds, lines), lines)]
+
+
+def find_spread(kinds: Sequence[Kind], lines: Lines) -> Spread:
+    parts = _parts(kinds, lines)
+    if {*FEET} <= {*roles_of([column.name for column in parts[0].columns])} and len(parts) == 1:
+        return one_line(kinds, lines)
+    if spread := _with_repeats(parts, kinds, lines):
+        return spread
+    parts = [split for part in _in_turn(parts, lines) for split in _by_sender(part, lines)]
+    if len(parts) == 1:
+        return _by_position(parts[0], lines) or one_line(kinds, lines)
+    order = part_of_each(parts, lines)
+    order = order[order >= 0]
+    parts = _first_to_last(parts, order, kinds)
+    clocks = [_own_clock(part, lines) for part in parts]
+    in_bursts = np.mean(order[1:] == order[:-1]) > 0.25
+    if None not in clocks or in_bursts:
+        clocks = [None] * len(parts) if None in clocks else clocks
+        parts = [parts[0], *map(_without, parts[1:], clocks[1:])]
+        parts = _named(parts, kinds)
+        return Spread(_columns(parts), ByClocks.fitted(parts, clocks, lines), len(parts))
+    parts = _named(parts, kinds)
+    return Spread(_columns(parts), partial(ByTurns, parts), len(parts))
+
+
+def _parts(kinds: Sequence[Kind], lines: Lines) -> list[Part]:
+    """One for each kind that has values, the commonest first."""
+    counts = np.bincount(lines.kinds[lines.kinds >= 0], minlength=len(kinds))
+    valued = sorted((k for k, kind in enumerate(kinds) if kind.columns), key=lambda k: -counts[k])
+    return [Part(k, tuple(range(len(kinds[k].columns))), kinds[k].columns) for k in valued]
+
+
+def _in_turn(parts: list[Part], lines: Lines) -> list[Part]:
+    counts = Counter(lines.kinds.tolist())
+    usual, kept = parts[0], [parts[0]]
+    for part in parts[1:]:
+        both = lines.kinds[(lines.kinds == part.kind) | (lines.kinds == usual.kind)]
+        turns = np.count_nonzero(both[1:] != both[:-1]) / 2
+        other_foot = {_foot(part), _foot(usual)} == {*FEET} and len(part.columns) == len(
+            usual.columns
+        )
+        if (other_foot and counts[part.kind]) or turns > _MIN_SHARE * counts[usual.kind]:
+            kept.append(part)
+    return kept
+
+
+def _foot(part: Part) -> Foot | None:
+    return part.columns[-1].foot
+
+
+def _values(part: Part, lines: Lines) -> Rows:
+    return lines.values[part_of_each([part], lines) == 0][:, part.places]
+
+
+def _rises(column: Rows) -> bool:
+    steps = steps_of(column)
+    return len(steps) > 2 and bool(np.mean(steps < 0) < 0.1 and np.mean(steps > 0) > 0.3)
+
+
+def _take_turns(values: Rows, senders: Indices, *, unless_flat: bool) -> bool:
+    """Whether the signals are far smoother with each sender's lines apart than all together."""
+    signals = values[:, [not _rises(column) for column in values.T]]
+    together = np.nansum(np.abs(np.diff(signals, axis=0)), axis=0)
+    apart = sum(
+        np.nansum(np.abs(np.diff(signals[senders == sender], axis=0)), axis=0)
+        for sender in np.unique(senders)
+    )
+    moving = together > 0
+    if not moving.any():
+        return not unless_flat
+    # A checksum is rough either way, so the best column speaks for the line.
+    return bool((np.asarray(apart)[moving] * _TURNS < together[moving]).any())
+
+
+def _by_sender(part: Part, lines: Lines) -> list[Part]:
+    """Parts the lines by a column that numbers their foot or sensor, if they have one."""
+    values = _values(part, lines)
+    values = values[np.isfinite(values).any(axis=1)]
+    for at, column in enumerate(values.T[: len(values.T) * (len(values.T) > 1)]):
+        found, senders, counts = np.unique(column, return_inverse=True, return_counts=True)
+        common = found[(counts > 0.2 * counts.max(initial=0)) & (counts > 2) & (found % 1 == 0)]
+        known = np.isin(column, common)
+        if not 2 <= len(common) <= MAX_CHANNELS or known.mean() < 0.95:
+            continue
+        rest, senders = np.delete(values, at, axis=1)[known], senders[known]
+        words = words_of(part.columns[at].name)
+        named = bool(words) and all(says(word, "sender") for word in words)
+        changes = np.mean(senders[1:] != senders[:-1])
+        own_clocks = any(
+            np.mean(steps_of(other) < 0) > changes / 4
+            and all(_rises(other[senders == sender]) for sender in np.unique(senders))
+            for other in rest.T
+        )
+        if (named and len(common) == 2 and changes > 0.04) or (
+            (changes > 0.04 and own_clocks)
+            or (changes > 0.7 and _take_turns(rest, senders, unless_flat=False))
+        ):
+            return [replace(_without(part, at), sender=(at, float(one))) for one in common]
+    return [part]
+
+
+def _without(part: Part, place: int | None) -> Part:
+    kept = [at for at, found in enumerate(part.places) if found != place]
+    places, columns = [part.places[at] for at in kept], [part.columns[at] for at in kept]
+    return replace(part, places=tuple(places), columns=tuple(columns))
+
+
+def _by_position(part: Part, lines: Lines) -> Spread | None:
+    """A bare `println` for each sensor, with nothing to say which is which."""
+    values = lines.values[(lines.kinds == part.kind) | (lines.kinds == DAMAGED)][:1200, part.places]
+    for count in range(2, min(_MAX_UNLABELLED, len(values) // 8) + 1):
+        if _take_turns(values, np.arange(len(values)) % count, unless_flat=True):
+            parts = _named([part] * count, [])
+            doubt = (
+                f"every {count} lines seem to be one sample; a lost line would swap them, "
+                "so print them on one line if you can"
+            )
+            return Spread(_columns(parts), partial(ByTurns, parts), count, doubt)
+    return None
+
+
+def _with_repeats(parts: list[Part], kinds: Sequence[Kind], lines: Lines) -> Spread | None:
+    """Lines that look alike, and are told apart by a heading or a rule that comes between them."""
+    order = lines.kinds[lines.kinds >= 0][-1200:]
+    periods = range(2, min(2 * MAX_CHANNELS, len(order) // 4))
+    if len(kinds) < 2 or not periods:
+        return None
+    matches = [np.mean(order[period:] == order[:-period]) for period in periods]
+    period = next(
+        p for p, match in zip(periods, matches, strict=True) if match > max(matches) - 0.02
+    )
+    turns = Counter(tuple(order[at : at + period]) for at in range(len(order) - period))
+    cycle = [int(kind) for kind in turns.most_common(1)[0][0]]
+    by_kind = {part.kind: part for part in parts}
+    once = [kind for kind in cycle if cycle.count(kind) == 1]
+    repeated = [by_kind[kind] for kind in {*cycle} - {*once} if kind in by_kind]
+    if max(matches) < 0.7 or not once or not repeated:
+        return None
+    headings = [kind for kind in once if side_of(kinds[kind].tag) and not kinds[kind].columns]
+    start = cycle.index(min(headings or once, key=lines.kinds.tolist().index))
+    if headings and len(headings) == 2 and side_of(kinds[cycle[start]].tag) == "right":
+        start = cycle.index(next(kind for kind in headings if kind != cycle[start]))
+    slots = list(_under_headings(cycle[start:] + cycle[:start], by_kind, kinds))
+    slot_of_line = ByTurns(slots).slots(lines)
+    if not headings and not any(
+        _take_turns(_values(part, lines), slot_of_line[lines.kinds == part.kind], unless_flat=True)
+        for part in repeated
+    ):
+        return None
+    slots = _named(slots, kinds)
+    return Spread(_columns(slots), partial(ByTurns, slots), len(slots))
+
+
+def _under_headings(
+    cycle: list[int], parts: dict[int, Part], kinds: Sequence[Kind]
+) -> Iterator[Part]:
+    foot = None
+    for kind in cycle:
+        part = parts.get(kind, Part(kind, (), ()))
+        foot = foot if part.columns else side_of(kinds[kind].tag) or foot
+        yield replace(part, columns=tuple(c._replace(foot=c.foot or foot) for c in part.columns))
+
+
+def _first_to_last(parts: list[Part], order: Indices, kinds: Sequence[Kind]) -> list[Part]:
+    """In the order in which they are printed. A port may be opened in the middle of a sample, so
+    it begins with the lowest number or the left foot, where the lines have those."""
+    follows = Counter(zip(order[:-1].tolist(), order[1:].tolist(), strict=True))
+    chain = [int(order[0])]
+    while rest := [at for at in range(len(parts)) if at not in chain]:
+        chain.append(max(rest, key=lambda at: follows[chain[-1], at]))
+
+    def rank(at: int) -> tuple[bool, bool, list[float]]:
+        part = parts[at]
+        numbers = [float(word) for word in words_of(kinds[part.kind].tag) if word.isdecimal()]
+        sender = [part.sender[1]] if part.sender else []
+        is_time = len(part.columns) <= 2 and says(part.columns[-1].name, "stamp")
+        return not is_time, _foot(part) == "right", (numbers + sender) or [np.inf]
+
+    start = chain.index(min(chain, key=rank))
+    return [parts[at] for at in chain[start:] + chain[:start]]
+
+
+def _own_clock(part: Part, lines: Lines) -> int | None:
+    """The place of a time or a count that moves evenly from one of these lines to the next."""
+    for place, column, values in zip(
+        part.places, part.columns, _values(part, lines).T, strict=True
+    ):
+        steps = steps_of(values)
+        usual = np.median(steps) if len(steps) > 4 and len(part.places) > 1 else 0
+        even = usual > 0 and np.mean(np.abs(steps / usual - 1) < 0.5) > 0.6
+        if even and np.mean(steps > 0) > 0.9 and not column.from_logger:
+            return place
+    return None
+
+
+def _named(parts: Sequence[Part], kinds: Sequence[Kind]) -> list[Part]:
+    """Only the first keeps a logger's time. Names that recur get their line's tag or number."""
+    named: list[Part] = []
+    names = Counter(column.name for part in parts for column in part.columns)
+    for part in parts:
+        if part.columns and part.columns[0].from_logger and _columns(named):
+            part = _without(part, part.places[0])
+        tag = f"{part.sender[1]:g}" if part.sender else kinds[part.kind].tag if kinds else ""
+        columns = tuple(
+            column._replace(name=f"{column.name} {tag}")
+            if column.name and names[column.name] > 1 and tag and " " not in tag and not column.foot
+            else column
+            for column in part.columns
+        )
+        named.append(replace(part, columns=tuple(c._replace(words_before=0) for c in columns)))
+    return named
+
+
+def _columns(parts: Sequence[Part]) -> tuple[Column, ...]:
+    return tuple(column for part in parts for column in part.columns)
