@@ -19,7 +19,7 @@ from gaitmon_trainer.papers.baselines import fit_and_predict
 from gaitmon_trainer.papers.learning import predict, train
 from gaitmon_trainer.papers.networks import Design, Network
 from gaitmon_trainer.papers.protocol import Experiment, Recipe
-from gaitmon_trainer.papers.results import Result
+from gaitmon_trainer.papers.results import CONTACTS_VERSION, Result
 from gaitmon_trainer.papers.samples import Samples, scaled, unit_scaling
 
 # No model can have this name, so it cannot be taken for one.
@@ -61,15 +61,20 @@ class Answers:
     def result(self) -> Result:
         recipe, labels = self.experiment.recipe, list(self.experiment.question.labels)
         given = self.probabilities.argmax(axis=1)
-        return {
-            "split": recipe.split,
-            "budget": recipe.budget,
-            "seed": recipe.seed,
-            "cpu_s": round(self.cpu_s),
-            "labels": labels,
-            "accuracy": round(float(np.mean(given == self.truth)), 4),
-            "confusion": metrics.confusion(self.truth, given, len(labels)),
-        } | ({"people": asdict(self.score())} if recipe.split == "people" else {})
+        contacts = {"contacts_version": CONTACTS_VERSION} if recipe.inputs.device else {}
+        return (
+            contacts
+            | {
+                "split": recipe.split,
+                "budget": recipe.budget,
+                "seed": recipe.seed,
+                "cpu_s": round(self.cpu_s),
+                "labels": labels,
+                "accuracy": round(float(np.mean(given == self.truth)), 4),
+                "confusion": metrics.confusion(self.truth, given, len(labels)),
+            }
+            | ({"people": asdict(self.score())} if recipe.split == "people" else {})
+        )
 
 
 def evaluate(experiment: Experiment, samples: Samples, runs: Path, jobs: int = 1) -> Answers:

@@ -10,7 +10,7 @@ from gaitmon_trainer.metrics import chance
 from gaitmon_trainer.pages import fill, table
 from gaitmon_trainer.papers.experiments import EXPERIMENTS
 from gaitmon_trainer.papers.figures import draw_confusions, draw_measures
-from gaitmon_trainer.papers.results import Result, read_results
+from gaitmon_trainer.papers.results import CONTACTS_VERSION, Result, read_results
 from gaitmon_trainer.papers.shipped import SHIPPED
 
 Results = Mapping[str, Result]
@@ -40,6 +40,7 @@ def write_page(results: Results, docs: Path) -> Path:
         page,
         **{model.replace("-", "_"): _variants(results, model, "paper") for model in SHIPPED},
         tried=_variants(results, "dual-channel", "tried"),
+        bundles_in_brief=_bundles_in_brief(results),
         headlines=_headlines(results),
         reproduced=_how_many_reproduce(results),
         leaks=_leaks(results),
@@ -64,11 +65,36 @@ def _people_right(result: Result | None) -> str:
         return _NOT_RUN
     people = result["people"]
     low, high = (_pct(end, 0) for end in people["intervals"]["balanced_accuracy"])
-    return f"**{_pct(people['balanced_accuracy'], 0)}** ({low}–{high})"
+    earlier = "" if result.get("contacts_version") == CONTACTS_VERSION else " †"
+    return f"**{_pct(people['balanced_accuracy'], 0)}** ({low}–{high}){earlier}"
 
 
 def _budget(*results: Result | None) -> str:
-    return ", ".join(dict.fromkeys(f"{r['budget'] / 1000:g}k" for r in results if r)) or "–"
+    return " or ".join(dict.fromkeys(f"{r['budget']:,}" for r in results if r)) or "–"
+
+
+def _bundles_in_brief(results: Results) -> str:
+    rows = []
+    for model, shipped in SHIPPED.items():
+        name = next(iter(shipped.rows.values()))
+        new, question = results.get(name), EXPERIMENTS[name].question
+        claims = {
+            round(experiment.claimed_pct, 1)
+            for row, experiment in EXPERIMENTS.items()
+            if row.startswith(model) and row.endswith("/paper") and experiment.claimed_pct
+        }
+        rows.append(
+            (
+                f"`{model}`",
+                "Parkinson's or not" if len(question.labels) == 2 else "Which of four groups",
+                " to ".join(f"{claim:.1f}" for claim in sorted({min(claims), max(claims)})),
+                _windows_right(results.get(name.replace("/new", "/paper"))),
+                _people_right(new),
+                _pct(chance(new["people"]["confusion"]), 0) if new else "–",
+            )
+        )
+    right = ("Its paper's claims, %", "Right for people it has met, %", "Right for new people, %")
+    return table(("Model", "Question", *right, "Guessing, %"), rows)
 
 
 def _headlines(results: Results) -> str:
@@ -83,11 +109,12 @@ def _headlines(results: Results) -> str:
                     *(f"{claimed:.2f}" if claimed else "–", _windows_right(paper)),
                     *(_windows_right(new), _people_right(new)),
                     _pct(chance(new["people"]["confusion"]), 0) if new else "–",
-                    f"{_budget(paper)} / {_budget(new)}",
+                    *(_budget(paper), _budget(new)),
                 )
             )
     headings = ("Row", "Task", "Claimed", "Paper's split", "New people, by window")
-    return table((*headings, "New people, by person", "Chance", "Budgets"), rows)
+    budgets = ("Budget, paper's split", "Budget, new people")
+    return table((*headings, "New people, by person", "Chance", *budgets), rows)
 
 
 def _how_many_reproduce(results: Results) -> str:

@@ -8,6 +8,9 @@ from gaitmon.errors import GaitmonError
 from gaitmon_trainer.collections import COLLECTIONS, credit
 
 FORMAT_VERSION = 1
+# Rows for new people rest on the device's contacts. Raise this when the detector is redesigned, and
+# the page marks the rows that have not been run since.
+CONTACTS_VERSION = 2
 Result = dict[str, Any]
 
 
