@@ -184,6 +184,10 @@ class Monitor:
         for stride, left_out in judged:
             cycle = self._unjudged.popleft()
             cycle.turn = left_out == "turn"
+            if left_out == "start" and self._condition == "daily":
+                # Bouts differ in pace, and taken together they would read as an uneven rhythm.
+                self._window.clear()
+                self._well_timed.end_stretch()
             if left_out:
                 self._left_out[left_out] += 1
             else:

@@ -128,3 +128,19 @@ def test_one_foot_is_measured_while_the_others_samples_are_missing():
     assert summary.measures["right_stride_s"] == pytest.approx(1.1, abs=0.02)
     assert summary.steps == pytest.approx(108, abs=6)
     assert summary.poor_timing is None
+
+
+def test_in_daily_life_a_change_of_pace_between_bouts_is_no_variability():
+    walker, parts = Walker(rate_hz=100), []
+    for stride_s in (1.0, 1.1, 1.05, 1.15) * 2:
+        parts += walker.walk(15, stride_s).values, walker.stand(10).values
+
+    def ended(condition):
+        windows = []
+        monitor = Monitor(walker.insole, condition=condition, on_window=windows.append)
+        monitor.feed(Block(0, np.vstack(parts)))
+        return monitor.finish()[-1].measures["left_stride_cv_pct"], len(windows)
+
+    assert ended("daily") == (pytest.approx(2, abs=0.5), 0)
+    across_pct, windows = ended("usual")
+    assert across_pct > 3.5 and windows

@@ -50,12 +50,23 @@ class Tally:
         self._sums: Loads = np.zeros((3, len(self._columns)))
         self._rows: list[list[float]] = []
         self.strides = 0
+        # Of the stretches that have ended: their counts, their sums, how many there were, and the
+        # part of their squares that their own means account for.
+        self._ended: Loads = np.zeros((4, len(self._columns)))
 
     def add(self, row: list[float]) -> None:
         self._rows.append(row)
         self.strides += 1
         if len(self._rows) == _SUM_EVERY_STRIDES:
             self._total()
+
+    def end_stretch(self) -> None:
+        """Later strides vary about a mean of their own, so a change of pace is no variability."""
+        self._ended = self._with_open_stretch()
+
+    def _with_open_stretch(self) -> Loads:
+        counts, sums = self._total()[:2] - self._ended[:2]
+        return self._ended + (counts, sums, counts > 0, sums * sums / np.maximum(counts, 1))
 
     def __add__(self, other: Self) -> Self:
         both = type(self)(self._kind)
@@ -77,13 +88,14 @@ class Tally:
         """Every measure that this kind of insole can give; see the glossary."""
         mean: Measures = {}
         cv: Measures = {}
-        for name, (count, total, squares) in zip(
-            self._columns, self._total().T.tolist(), strict=True
+        sums = np.concatenate((self._total(), self._with_open_stretch()[2:])).T.tolist()
+        for name, (count, total, squares, stretches, explained) in zip(
+            self._columns, sums, strict=True
         ):
             mean[name] = total / count if count else None
             cv[name] = None
-            if count >= MIN_STRIDES_FOR_CV and total:
-                variance = max(squares - total * total / count, 0.0) / (count - 1)
+            if count - stretches + 1 >= MIN_STRIDES_FOR_CV and total:
+                variance = max(squares - explained, 0.0) / (count - stretches)
                 cv[name] = 100 * sqrt(variance) * count / total
         found: Measures = {}
         for name in _BY_FOOT:
