@@ -66,7 +66,8 @@ class Tally:
 
     def _with_open_stretch(self) -> Loads:
         counts, sums = self._total()[:2] - self._ended[:2]
-        return self._ended + (counts, sums, counts > 0, sums * sums / np.maximum(counts, 1))
+        explained = sums * sums / np.maximum(counts, 1)
+        return self._ended + np.array((counts, sums, counts > 0, explained))
 
     def __add__(self, other: Self) -> Self:
         both = type(self)(self._kind)
