@@ -11,7 +11,9 @@ DEVICE_CODE := edge firmware_sim/gaitmon_sim deploy
 DEVICE_TESTS = --device -p no:cacheprovider $(TESTS)
 # Installed first, so that no other package can pull in another build of it.
 TORCH := torch==2.13.0
+# Most installed modules are never imported. Those that are must be compiled only once.
 INSTALL := pip install --quiet --no-compile
+unexport PYTHONDONTWRITEBYTECODE
 
 # The recordings are found beside the checkout, unless GAITMON_DATA says where they are.
 GAITMON_DATA ?= $(realpath ../shared/data)
@@ -41,7 +43,7 @@ lint: .venv/ready
 	.venv/bin/mypy $(if $(HAS_TRAINER),,$(DEVICE_CODE))
 
 benchmark: .venv/ready
-	.venv/bin/python -m benchmarks
+	.venv/bin/python -m benchmarks $(FLAGS)
 
 .venv-demo/ready: pyproject.toml
 	$(PYTHON) -m venv .venv-demo
