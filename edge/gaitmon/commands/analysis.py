@@ -108,7 +108,7 @@ class Analysis:
             text = "%s: no walking was found, and the file was read with doubt: %s"
             log.warning(text, source.name, source.doubt)
         else:
-            log.info("%s: no walking was found in it", source.name)
+            log.info("%s: read as %s; no walking was found in it", source.name, source.reading)
 
 
 def _model(name: str | None, runtime: str | None, insole: Insole) -> Model | None:

@@ -19,7 +19,8 @@ from gaitmon.store.days import Day, add_up_days, empty_day, midnight
 from gaitmon.store.journal import SLOTS, delete_journal
 from gaitmon.store.outline import read_outline
 from gaitmon.store.removal import delete_walk, drop_samples
-from gaitmon.store.walk import StoredWalk, read_walk, stored_totals
+from gaitmon.store.walk import StoredWalk
+from gaitmon.store.walk_row import read_walk, stored_totals
 from gaitmon.store.wearer import clean_wearer
 
 __all__ = ["History", "StoredWalk"]

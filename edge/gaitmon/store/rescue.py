@@ -19,7 +19,8 @@ from gaitmon.store.journal import SLOTS, decode_entry
 from gaitmon.store.packing import unpack_samples
 from gaitmon.store.record_json import restore_record
 from gaitmon.store.schema import WALK_TABLES, schema_version, stand_ins
-from gaitmon.store.walk import UNREADABLE, StoredWalk, walk_from_row
+from gaitmon.store.walk import UNREADABLE, StoredWalk
+from gaitmon.store.walk_row import walk_from_row
 
 # Past an unreadable page, keys are tried one by one, and after this many in ever longer leaps.
 _SINGLE_STEPS = 200

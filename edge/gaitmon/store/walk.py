@@ -6,8 +6,8 @@ import sqlite3
 import struct
 import zlib
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from datetime import UTC, datetime
+from dataclasses import dataclass
+from datetime import datetime
 from heapq import merge
 from operator import attrgetter
 from pathlib import Path
@@ -15,7 +15,6 @@ from typing import Any, Literal, TypeVar
 
 from gaitmon.errors import GaitmonError
 from gaitmon.gait.bouts import bouts_of
-from gaitmon.gait.speed import UNKNOWN_SPEED, measured_speed
 from gaitmon.gait.steady import steady_flags
 from gaitmon.records import (
     Bout,
@@ -30,14 +29,12 @@ from gaitmon.records import (
     Verdict,
 )
 from gaitmon.samples import Block, Insole
-from gaitmon.store.batch import RECORD_TABLES, Batch, Event, Totals, stamped, steps_by_minute
-from gaitmon.store.clock import EARLIEST_TRUE_DATE
+from gaitmon.store.batch import RECORD_TABLES, Batch, Event, stamped, steps_by_minute
 from gaitmon.store.database import StoreDamagedError, reading
 from gaitmon.store.details import DETAIL_NAMES, Medication, Test, WalkDetails
 from gaitmon.store.journal import read_journal
 from gaitmon.store.packing import unpack_samples
-from gaitmon.store.process_mark import is_running
-from gaitmon.store.record_json import restore, restore_record, restore_verdicts
+from gaitmon.store.record_json import restore_record
 
 # What decoding a damaged row can raise.
 UNREADABLE = (zlib.error, struct.error, ValueError, KeyError, TypeError, IndexError, AttributeError)
@@ -269,65 +266,3 @@ class StoredWalk:
             "measures": self.measures,
             "verdicts": {task: verdict.as_dict() for task, verdict in self.verdicts.items()},
         }
-
-
-def read_walk(connection: sqlite3.Connection, path: Path, row: sqlite3.Row) -> StoredWalk:
-    try:
-        walk = walk_from_row(connection, path, row)
-    except UNREADABLE:
-        raise StoreDamagedError(path, f"walk {row['id']} is damaged") from None
-    if walk.distance_m:
-        measures = walk.measures | measured_speed(walk.distance_m, walk.contacts())
-    elif walk.measures.get("speed_mps") and walk.measures.get("speed_error_mps") is None:
-        measures = walk.measures | UNKNOWN_SPEED  # It came from a distance that has been cleared.
-    else:
-        return walk
-    summary = walk.summary and replace(walk.summary, measures=measures)
-    return replace(walk, measures=measures, summary=summary)
-
-
-def walk_from_row(connection: sqlite3.Connection, path: Path, row: sqlite3.Row) -> StoredWalk:
-    insole = restore(Insole, json.loads(row["insole"]))
-    summary = restore_record(json.loads(row["summary"])) if row["summary"] else None
-    totals = stored_totals(row)
-    if summary is None:
-        totals = totals.after(read_journal(connection, row["id"], row["folds"], len(insole.feet)))
-    return StoredWalk(
-        path=path,
-        id=row["id"],
-        uid=row["uid"] or f"{row['id']}-{int(row['started'] * 1000)}",
-        details=WalkDetails(*(row[name] for name in DETAIL_NAMES)),
-        source=row["source"],
-        started=datetime.fromtimestamp(row["started"], UTC),
-        date_uncertain=bool(row["date_uncertain"]) or row["started"] < EARLIEST_TRUE_DATE,
-        clock_ratio=row["clock_ratio"],
-        state=(
-            "complete" if summary else "recording" if is_running(row["recorder"]) else "interrupted"
-        ),
-        insole=insole,
-        model=row["model"],
-        model_sha256=row["model_sha256"],
-        runtime=row["runtime"],
-        cue_tempo_pct=row["cue_tempo_pct"],
-        samples=totals.samples,
-        samples_lost=totals.stop - totals.samples,
-        first_sample=row["first_sample"],
-        stride_count=totals.strides,
-        counted_steps=None if row["steps"] is None else totals.steps,
-        looked_for_freezes=row["folds"] > 0,
-        measures=totals.measures,
-        verdicts=summary.verdicts if summary else totals.verdicts,
-        summary=summary,
-    )
-
-
-def stored_totals(row: sqlite3.Row) -> Totals:
-    """Without what is still in the journal."""
-    return Totals(
-        row["samples"],
-        row["samples"] + row["samples_lost"],
-        row["strides"],
-        row["steps"] or 0,
-        json.loads(row["measures"]),
-        restore_verdicts(json.loads(row["verdicts"])),
-    )
