@@ -10,13 +10,15 @@ import numpy as np
 import pytest
 
 from gaitmon.commands.main import main as gaitmon
-from gaitmon.samples import Block
+from gaitmon.samples import Block, Stamps
 from gaitmon.sources.files.recording import open_recording
 from gaitmon.sources.options import InputOptions
 from gaitmon.sources.ports.port import PortReader
 from gaitmon_sim import player
+from gaitmon_sim.activities import ACTIVITIES
 from gaitmon_sim.device import transmit
 from gaitmon_sim.main import main as gaitmon_sim
+from gaitmon_sim.sources import open_source
 from gaitmon_sim.walker import Walker
 from insole_parts import (
     PATIENCE_S,
@@ -81,6 +83,32 @@ def test_text_goes_a_line_at_a_time_as_a_sketch_prints_it():
     packets = list(transmit(Walker().insole, [block], text=True))
     assert [packet.data for packet in packets] == [b"512,498\r\n", b"1.5,-3\r\n"]
     assert [packet.due_s for packet in packets] == pytest.approx([1 / 300, 2 / 300])
+
+
+def test_a_missing_foot_and_the_quality_of_timing_cross_the_wire():
+    walk, stamps = Walker().walk(1), (Stamps(0.012, 0.3), Stamps())
+    walk.values[100:200, 1] = np.nan
+    blocks = [Block(0, walk.values[:150]), Block(150, walk.values[150:], stamps)]
+    events = decode([(0, b"".join(packet.data for packet in transmit(walk.insole, blocks)))])
+    assert np.array_equal(values_of(events), walk.values, equal_nan=True)
+    assert [(b.start, b.stamps) for b in blocks_of(events) if b.stamps] == [(150, stamps)]
+
+
+def test_one_foot_of_a_virtual_insole_is_played():
+    insole, blocks = open_source(
+        "synthetic", InputOptions(), duration_s=5, virtual_insole="switches", foot="right"
+    )
+    assert (insole.feet, insole.synthetic) == (("right", "right"), True)
+    assert set(values_of(blocks).ravel()) == {0, 1}
+
+
+def test_activities_take_turns_and_repeat():
+    script = "walk:12,off:8," + ",".join(f"{name}:1" for name in ACTIVITIES)
+    round_s = 20 + len(ACTIVITIES)
+    _, blocks = open_source("synthetic", InputOptions(50), duration_s=60, activities=script)
+    swings = np.ptp(values_of(blocks)[:, 0].reshape(60, 50), axis=1)
+    assert min(swings[8:12].min(), swings[round_s + 8 : round_s + 12].min()) > 500
+    assert max(swings[18:20].max(), swings[round_s + 18 : round_s + 20].max()) < 50
 
 
 class SlowMachine:
@@ -152,6 +180,14 @@ def test_unplugging_closes_the_port_and_the_walk_goes_on_after_it(tmp_path, outl
         (gaitmon_sim, "replay synthetic --link {0}/no/x", "; give --link a path"),
         (gaitmon_sim, "replay synthetic --tcp 70000", "no address; give a port"),
         (gaitmon_sim, "replay synthetic --tcp 0 --speed 0", "--speed"),
+        (gaitmon_sim, "replay synthetic --tcp 0 --insole clog", "no virtual insole 'clog'; use"),
+        (
+            gaitmon_sim,
+            "replay synthetic --tcp 0 --activities walk,fly",
+            "no activity 'fly'; choose",
+        ),
+        (gaitmon_sim, "replay synthetic --tcp 0 --activities sit:nan", "give 0.5 to 86400 seconds"),
+        (gaitmon_sim, "replay {0}/walk.hea --tcp 0 --activities sit", "for the synthetic walker"),
         (gaitmon_sim, "replay synthetic --tcp 0 --fault rain", "no fault 'rain'; choose from"),
         (gaitmon_sim, "replay synthetic --tcp 0 --fault flip:size=2", "from 0 to 1"),
         (gaitmon_sim, "replay synthetic --tcp 0 --fault wrap:foot=left", "it takes at"),

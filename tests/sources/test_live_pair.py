@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from gaitmon.samples import FEET, Block, Insole
 from gaitmon.sources.halves import vgrf_half
@@ -50,7 +52,7 @@ def poll_times(arrivals_s, duration_s, period_s, rng):
         now_s = times_s[-1] + period_s * (0.8 + 0.4 * rng.random())
         if awaited is not None:
             now_s -= period_s / 4
-            now_s = min([now_s + period_s, *awaited[awaited.searchsorted(now_s) :][:1].tolist()])
+            now_s = min([now_s + 0.15, *awaited[awaited.searchsorted(now_s) :][:1].tolist()])
         times_s.append(now_s + 0.0002)
     return times_s
 
@@ -139,6 +141,41 @@ def test_what_cannot_be_put_right_is_reported_for_that_foot():
     left, right = [block.stamps for block in blocks_of(events) if block.stamps][-1]
     assert left.jitter_s < 0.002
     assert right.jitter_s > 0.015
+
+
+@pytest.mark.filterwarnings("error")
+@given(
+    st.lists(
+        st.tuples(
+            st.sampled_from(FEET),
+            st.sampled_from([0, 0.01, 0.05, 0.3, 0.3, 2, 30, 4000]),
+            st.sampled_from([0, 0, 0, 1, 40, 300_000]),
+            st.sampled_from([1, 5, 30, 30, 900]),
+            st.sampled_from([None] * 8 + [50, 100]),
+        ),
+        min_size=20,
+        max_size=80,
+    )
+)
+def test_however_samples_arrive_the_blocks_move_forward_and_invent_nothing(arrivals):
+    pair, events, now_s, stops = LivePair(), [], 0.0, {}
+    for foot, after_s, lost, rows, new_rate_hz in arrivals:
+        now_s += after_s
+        if new_rate_hz or foot not in stops:
+            pair.announce(foot, Insole("fsr", new_rate_hz or 100, (foot,)))
+            stops[foot] = lost = 0
+        values = np.full((rows, 1), 1 + FEET.index(foot), np.float32)
+        pair.add(foot, Block(stops[foot] + lost, values), now_s, 0)
+        stops[foot] += lost + rows
+        events += pair.take(now_s)
+    stop = None
+    for event in events:
+        if isinstance(event, Block):
+            assert event.start >= stop
+            right, absent = event.values == [1, 2], np.isnan(event.values)
+            assert (right | absent).all()
+            assert right.any(axis=1).all()
+        stop = event.stop if isinstance(event, Block) else 0
 
 
 def fed(left, right, values, piece=100, step_s=0.01):

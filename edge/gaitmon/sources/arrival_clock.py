@@ -23,11 +23,15 @@ _POINTS_FOR_SLOPE = 6
 # Crystals differ by about this share. A slope that is known less well is drawn towards the last
 # one, unless it differs from it by _CERTAIN standard errors, as a ceramic resonator's soon does.
 _USUAL_SLOPE, _CERTAIN = 1e-4, 5.0
+# Anything steeper is a backlog being worked off, and no clock.
+_STEEPEST = 0.5
 # Arrivals further from the line than this many times the points' scatter do not belong to it. A
 # sample may wait for the rest of its frame, so nothing under a frame's length is such a step.
 _SCATTERS, _LEAST_STEP_S = 8.0, 0.025
 # Arrivals that are all late for this long show lines lost unnoticed, and not a congested link.
 _LATE_S = 20.0
+# A few points can lie on a line by chance. Their scatter counts as at least this over their number.
+_CHANCE_S = 0.04
 _SD_PER_MEDIAN_DEVIATION = 1.48
 
 
@@ -113,8 +117,12 @@ class ArrivalClock:
         offsets_s = delays_s - slope * board_s
         deviation_s = float(np.median(np.abs(offsets_s - np.median(offsets_s))))
         self._scatter_s = _SD_PER_MEDIAN_DEVIATION * deviation_s
-        error = self._scatter_s / float(board_s.std()) / math.sqrt(len(board_s))
+        error = (
+            max(self._scatter_s, _CHANCE_S / len(board_s))
+            / float(board_s.std())
+            / math.sqrt(len(board_s))
+        )
         change = slope - self._known_slope
         if abs(change) < _CERTAIN * error:
             change *= _USUAL_SLOPE**2 / (_USUAL_SLOPE**2 + error**2)
-        self._slope = self._known_slope + change
+        self._slope = min(max(self._known_slope + change, -_STEEPEST), _STEEPEST)

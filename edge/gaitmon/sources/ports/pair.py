@@ -18,6 +18,8 @@ from gaitmon.sources.ports.port import BACKLOG_POLL_S, POLL_S, Event, PortReader
 # a packet comes in pieces, so the third, at an uneven time, catches one by chance.
 # These are the shares of the period that are slept.
 _BEFORE_WAITING, _UNEVEN = (0.6, 0.9), (0.8, 1.2)
+# Waiting delays no record, since nothing can be given until both feet have sent.
+_WAIT_S = 0.15
 
 _log = logging.getLogger("gaitmon")
 
@@ -63,7 +65,7 @@ class PairReader:
         share = self._dither.uniform(*(_BEFORE_WAITING if awaited else _UNEVEN))
         time.sleep(max(0.0, self._polled_s + share * period_s - now_s))
         if awaited in due:
-            self._take(awaited, due.pop(awaited).read(period_s))
+            self._take(awaited, due.pop(awaited).read(_WAIT_S))
         self._polled_s = time.monotonic()
         for foot, reader in due.items():
             self._take(foot, reader.read())
