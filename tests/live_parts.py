@@ -8,6 +8,7 @@ from gaitmon.live.loop import LiveLoop
 from gaitmon.live.sink import Sink
 from gaitmon.samples import Block
 from gaitmon.store.details import WalkDetails
+from gaitmon_sim.walker import Walker
 
 TIMEOUT_S = 60
 
@@ -47,6 +48,19 @@ class Collector(Sink):
 def blocks_of(values, start=0, size=60):
     for row in range(0, len(values), size):
         yield Block(start + row, values[row : row + size])
+
+
+class Wearer:
+    """The synthetic walker, as the blocks of one stream."""
+
+    def __init__(self, **gait):
+        self._walker = Walker(**gait)
+        self.insole, self.samples = self._walker.insole, 0
+
+    def does(self, what, duration_s):
+        values = getattr(self._walker, what)(duration_s).values
+        yield from blocks_of(values, self.samples)
+        self.samples += len(values)
 
 
 def run_loop(events, sinks, controls=None, model=None, wearer=None, **options):

@@ -73,14 +73,14 @@ def test_nothing_is_stored_between_the_end_of_a_walk_and_the_next_start(history)
     controls = Controls()
 
     def events():
-        yield from [WALK.insole, *blocks_of(WALK.values[:600])]
+        yield from [WALK.insole, *blocks_of(WALK.values[:3000])]
         yield controls.end_walk()
-        yield from blocks_of(WALK.values[600:900], 600)
+        yield from blocks_of(WALK.values[3000:3300], 3000)
         yield controls.start_walk(WalkDetails(wearer="Bo"))
-        yield from blocks_of(WALK.values[900:], 900)
+        yield from blocks_of(WALK.values[3300:], 3300)
 
     _, walks = record_walks(history, events(), controls)
-    assert walks == [(None, 600, "complete"), ("Bo", SAMPLES - 900, "complete")]
+    assert walks == [(None, 3000, "complete"), ("Bo", SAMPLES - 3300, "complete")]
 
 
 def test_another_insole_is_another_walk(history):

@@ -1,41 +1,40 @@
-"""Which beat is to sound: the monitor's cue, the wearer's metronome, or none.
+"""The beat that is to sound. Within a walk the monitor decides it, and records it.
 
-The wearer's switch stays out of the monitor, so that a replay gives the same `cue` records.
+Outside one there is only the metronome. It goes on into the next walk, which may so be cued
+from its first step, at the cadence of the walk before.
 """
 
-from collections.abc import Iterable
-
+from gaitmon.gait.cue import DEFAULT_CADENCE_SPM
+from gaitmon.monitor import Monitor
 from gaitmon.records import Cue, Record
-
-# For a metronome that is started before any walking: an unhurried adult's cadence.
-DEFAULT_CADENCE_SPM = 100.0
 
 
 class Beat:
-    def __init__(self, tempo_pct: float = 100.0) -> None:
-        self._share = tempo_pct / 100
-        self._cue_spm: float | None = None
-        self._metronome_spm: float | None = None
-        self.cadence_spm: float | None = None
-        """The wearer's own, as last measured."""
+    def __init__(self, tempo_pct: float | None) -> None:
+        self.tempo_pct = tempo_pct
+        """None if no cue was asked for."""
+        self.tempo_spm: float | None = None
+        self.last_cadence_spm: float | None = None
+        """Of this wearer's last walk."""
 
-    @property
-    def tempo_spm(self) -> float | None:
-        """A cue does not disturb a metronome that is already beating."""
-        return self._metronome_spm or self._cue_spm
-
-    def follow(self, records: Iterable[Record]) -> None:
+    def follow(self, records: list[Record]) -> list[Record]:
+        """Passes on the records of a walk."""
         for record in records:
             if isinstance(record, Cue):
-                self._cue_spm = record.tempo_spm if record.on else None
+                self.tempo_spm = record.tempo_spm if record.on else None
+        return records
 
-    def start_metronome(self) -> None:
-        own_spm = round((self.cadence_spm or DEFAULT_CADENCE_SPM) * self._share, 1)
-        self._metronome_spm = self._metronome_spm or own_spm
+    def start(self, walk: Monitor | None) -> list[Record]:
+        share = (self.tempo_pct or 100) / 100
+        tempo_spm = round((self.last_cadence_spm or DEFAULT_CADENCE_SPM) * share, 1)
+        if walk is None:
+            self.tempo_spm = tempo_spm
+            return []
+        return self.follow(walk.start_cue(None if walk.snapshot().stride else tempo_spm))
 
-    def stop(self) -> None:
-        """The next freeze brings a cue again."""
-        self._cue_spm = self._metronome_spm = None
+    def stop(self, walk: Monitor | None) -> list[Record]:
+        self.tempo_spm = None
+        return walk.stop_cue() if walk else []
 
-    def end_cue(self) -> None:
-        self._cue_spm = None
+    def carry_into(self, walk: Monitor) -> list[Record]:
+        return walk.start_cue(self.tempo_spm) if self.tempo_spm else []

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from gaitmon.live.sink import Today
 from gaitmon.store.details import WalkDetails
+from gaitmon.store.history import StoredWalk
 from gaitmon.store.wearer import clean_wearer
 
 
@@ -21,7 +22,12 @@ class Start:
 
 @dataclass(frozen=True)
 class End:
-    discard: bool
+    pass
+
+
+@dataclass(frozen=True)
+class Discard:
+    number: int
 
 
 @dataclass(frozen=True)
@@ -36,11 +42,21 @@ class Stored:
 
 
 @dataclass(frozen=True)
+class Edited:
+    walk: StoredWalk
+
+
+@dataclass(frozen=True)
+class Deleted:
+    stored_id: int
+
+
+@dataclass(frozen=True)
 class Metronome:
     on: bool
 
 
-Request = Choose | Start | End | Name | Stored | Metronome
+Request = Choose | Start | End | Discard | Name | Stored | Edited | Deleted | Metronome
 
 
 class Controls:
@@ -61,9 +77,13 @@ class Controls:
         """End the walk, if there is one, and start afresh."""
         self._requests.append(Start(details))
 
-    def end_walk(self, *, discard: bool = False) -> None:
+    def end_walk(self) -> None:
         """Close the walk. Nothing is stored or published until the next `start_walk`."""
-        self._requests.append(End(discard))
+        self._requests.append(End())
+
+    def discard_walk(self, number: int) -> None:
+        """End the walk with this number in the run, if it is still going on, and do not keep it."""
+        self._requests.append(Discard(number))
 
     def name_wearer(self, wearer: str | None) -> None:
         """Name the wearer of a walk that has none. If it has another, start afresh.
@@ -75,6 +95,13 @@ class Controls:
     def walk_stored(self, number: int, stored_id: int | None) -> None:
         """The walk with this number in the run is in the history under this id, or was not kept."""
         self._requests.append(Stored(number, stored_id))
+
+    def walk_edited(self, walk: StoredWalk) -> None:
+        """If that is the result in sight, every view shows the correction."""
+        self._requests.append(Edited(walk))
+
+    def walk_deleted(self, stored_id: int) -> None:
+        self._requests.append(Deleted(stored_id))
 
     def switch_beat(self, on: bool) -> None:
         """Start the metronome, or stop whichever beat is sounding."""

@@ -6,14 +6,15 @@ from dataclasses import replace
 from typing import Protocol
 
 from gaitmon.classify.model import Model
+from gaitmon.live import controls as requests
 from gaitmon.live.beat import Beat
-from gaitmon.live.controls import Choose, Controls, End, Metronome, Name, Request, Start, Stored
+from gaitmon.live.controls import Controls
 from gaitmon.live.fanout import Fanout
 from gaitmon.live.sink import EndedWalk, LiveWalk, Sink, Update
 from gaitmon.live.systemd import Supervisor
 from gaitmon.monitor import Monitor
-from gaitmon.records import Record, Status, Summary
-from gaitmon.samples import FEET, Block, Insole, LinkLost, Stamps
+from gaitmon.records import Contact, Record, Status, Summary
+from gaitmon.samples import FEET, Block, Foot, Insole, LinkLost, Stamps
 from gaitmon.snapshot import Snapshot
 from gaitmon.sources.ports.port import POLL_S
 from gaitmon.store.details import WalkDetails
@@ -61,8 +62,7 @@ class LiveLoop:
         self._controls = controls
         self._details = details
         self._wants_walk = not wait
-        self._cue_tempo_pct = cue_tempo_pct
-        self._beat = Beat(cue_tempo_pct or 100.0)
+        self._beat = Beat(cue_tempo_pct)
         self._insole: Insole | None = None
         self._model: Model | None = None
         self._monitor: Monitor | None = None
@@ -70,9 +70,10 @@ class LiveLoop:
         self._stamps: tuple[Stamps, Stamps] | None = None
         self._timeline = self._walks = 0
         self._walk: LiveWalk | None = None
+        self._stepped: frozenset[Foot] = frozenset()
         self._ended: EndedWalk | None = None
         self._link_trouble: str | None = None
-        self._without_records_s = 0.0
+        self._still_s = 0.0
 
     def run(self) -> None:
         """Until the source ends or the controls say stop. Either way, the walk is closed."""
@@ -86,13 +87,12 @@ class LiveLoop:
                 self._sinks.hold([Summary(0.0, 0, 0, 0, {}, {})])
         finally:
             supervisor.notify("STOPPING=1")
-            self._beat.stop()
             self._close_timeline()
             self._sinks.close()
 
     def _turn(self) -> None:
         beat_spm = self._beat.tempo_spm
-        rests = self._without_records_s > _RESTING_AFTER_S and beat_spm is None
+        rests = self._still_s > _RESTING_AFTER_S and beat_spm is None
         for event in self._source.poll(RESTING_PERIOD_S if rests else POLL_S):
             if isinstance(event, Block):
                 self._take_block(event)
@@ -121,17 +121,19 @@ class LiveLoop:
         if len(block.values):
             duration_s = len(block.values) / self._insole.rate_hz
             records = monitor.feed(block)
-            self._without_records_s = 0.0 if records else self._without_records_s + duration_s
+            moves = any(isinstance(record, Contact | Status) for record in records)
+            self._still_s = 0.0 if moves else self._still_s + duration_s
             self._sinks.hold(self._published(records), block, duration_s)
         if stop is not None and block.stop >= stop:
-            self._obey(End(discard=False))
+            self._wants_walk = False
+            self._close_timeline()
 
     def _published(self, records: list[Record]) -> list[Record]:
         """Those of a check between walks go nowhere."""
-        if self._walk is None:
-            return []
-        self._beat.follow(records)
-        return records
+        if self._walk:
+            return self._beat.follow(records)
+        self._stepped |= {record.foot for record in records if isinstance(record, Contact)}
+        return []
 
     def _lose_link(self, detail: str) -> None:
         if self._monitor:
@@ -141,49 +143,54 @@ class LiveLoop:
             self._sinks.hold([Status(0.0, "waiting", detail)])
         self._link_trouble = detail
 
-    def _obey(self, request: Request) -> None:
+    def _obey(self, request: requests.Request) -> None:
+        walk, ended = self._walk, self._ended
         match request:
-            case Start(details):
-                if not (details == self._details and self._has_just_started()):
+            case requests.Start(details):
+                # A test that is under way is not begun again by a second press, however late.
+                is_again = walk and details == walk.details
+                if not (is_again and (details.test or self._has_just_started())):
                     self._close_timeline(discard=self._has_just_started())
                     self._adopt(details)
                     self._wants_walk = True
-            case End(discard):
+            case requests.End():
                 self._wants_walk = False
-                if self._walk:
-                    self._close_timeline(discard=discard or self._has_just_started())
-            case Choose(details) if self._walk is None:
+                if walk:
+                    self._close_timeline(discard=self._has_just_started())
+            case requests.Discard(number) if walk and walk.number == number:
+                self._wants_walk = False
+                self._close_timeline(discard=True)
+            case requests.Choose(details) if walk is None:
                 self._wants_walk, self._ended = False, None
                 if details.wearer != self._details.wearer:
                     self._close_timeline()
                 self._adopt(details)
-            case Name(wearer):
-                if self._walk and self._walk.wearer in (None, wearer):
-                    self._walk = replace(self._walk, details=replace(self._details, wearer=wearer))
+            case requests.Name(wearer):
+                if walk and walk.wearer in (None, wearer):
+                    self._walk = replace(walk, details=replace(walk.details, wearer=wearer))
                 else:
                     self._close_timeline()
                 self._adopt(replace(self._details, wearer=wearer))
-            case Stored(number, stored_id) if self._ended and self._ended.walk.number == number:
-                kept = stored_id is not None
-                self._ended = replace(self._ended, stored_id=stored_id) if kept else None
-            case Metronome(on=True):
-                self._note_cadence()
-                self._beat.start_metronome()
-            case Metronome(on=False):
-                self._beat.stop()
+            case requests.Stored(number, stored_id) if ended and ended.walk.number == number:
+                self._ended = None if stored_id is None else replace(ended, stored_id=stored_id)
+            case requests.Edited(stored) if ended and ended.stored_id == stored.id:
+                corrected = replace(ended.walk, details=stored.details)
+                self._ended = EndedWalk(corrected, stored.summary or ended.summary, stored.id)
+                # Or the next walk would be stored under the name that was wrong.
+                self._details = replace(self._details, wearer=stored.wearer)
+            case requests.Deleted(stored_id) if ended and ended.stored_id == stored_id:
+                self._ended = None
+            case requests.Metronome(on):
+                switch = self._beat.start if on else self._beat.stop
+                self._sinks.hold(switch(self._monitor if walk else None))
 
     def _adopt(self, details: WalkDetails) -> None:
         if details.wearer != self._details.wearer and self._walk is None:
-            self._ended = self._beat.cadence_spm = None
-            self._beat.stop()
+            self._ended, self._beat = None, Beat(self._beat.tempo_pct)
         self._details = details
 
     def _has_just_started(self) -> bool:
         return bool(self._walk) and self._snapshot().t < SHORTEST_WALK_S
-
-    def _note_cadence(self) -> None:
-        cadence_spm = self._snapshot().measures.get("cadence_spm")
-        self._beat.cadence_spm = cadence_spm or self._beat.cadence_spm
 
     def _open_timeline(self, insole: Insole, first_sample: int) -> Monitor:
         self._sinks.send(self._present, at_once=True)
@@ -193,29 +200,33 @@ class LiveLoop:
             self._monitor = Monitor(insole)
             return self._monitor
         self._walks += 1
-        model = self._model
+        model, details, tempo_pct = self._model, self._details, self._beat.tempo_pct
         manifest, runtime = (model.manifest, model.runtime) if model else (None, None)
-        self._walk = LiveWalk(
-            self._walks, insole, manifest, runtime, self._details, self._cue_tempo_pct
-        )
+        self._walk = LiveWalk(self._walks, insole, manifest, runtime, details, tempo_pct)
         self._ended = None
-        self._monitor = Monitor(insole, model)
+        self._monitor = Monitor(
+            insole,
+            model,
+            condition=details.condition or "usual",
+            cue_tempo_pct=tempo_pct,
+            distance_m=details.distance_m,
+        )
+        self._sinks.hold(self._beat.carry_into(self._monitor))
         return self._monitor
 
     def _close_timeline(self, *, discard: bool = False) -> None:
         """End the walk or the check. The next block opens another."""
         ended = self._ended
         if self._walk and self._monitor:
-            self._note_cadence()
-            self._beat.end_cue()
-            *records, summary = self._monitor.finish()
-            assert isinstance(summary, Summary)
-            self._sinks.hold([*records, summary])
+            records = self._beat.follow(self._monitor.finish())
+            self._sinks.hold(records)
             self._walk = replace(self._walk, discarded=discard)
-            ended = None if discard else EndedWalk(self._walk, summary)
+            if not discard and isinstance(summary := records[-1], Summary):
+                ended = EndedWalk(self._walk, summary)
+                self._beat.last_cadence_spm = summary.measures.get("cadence_spm")
         self._sinks.send(self._present, at_once=True)
         self._timeline += 1
-        self._walk, self._monitor, self._ended = None, None, ended
+        self._walk, self._monitor, self._ended, self._stepped = None, None, ended, frozenset()
 
     def _present(self) -> Update:
         wearer, today = self._controls.today or (None, None)
@@ -225,6 +236,7 @@ class LiveLoop:
             (),
             self._snapshot(),
             checking=None if self._walk else self._insole,
+            stepped=self._stepped,
             timeline=self._timeline,
             details=self._details,
             ended=self._ended,

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from gaitmon.classify.manifest import Manifest
 from gaitmon.records import Record, Summary
-from gaitmon.samples import Block, Insole
+from gaitmon.samples import Block, Foot, Insole
 from gaitmon.snapshot import Snapshot
 from gaitmon.store.details import WalkDetails
 
@@ -72,6 +72,8 @@ class Update:
     """What is wrong with any sink at present, such as a full disk. Every view shows these."""
     checking: Insole | None = None
     """Between walks, the insole that the blocks and the snapshot come from."""
+    stepped: frozenset[Foot] = frozenset()
+    """Between walks, the feet whose steps the check has found."""
     timeline: int = 0
     """Changes whenever time starts again at 0: with each walk, and each check between walks."""
     details: WalkDetails = field(default_factory=WalkDetails)
