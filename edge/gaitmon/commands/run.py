@@ -1,6 +1,7 @@
 """Monitor an insole on a serial port, and store each walk."""
 
 import argparse
+import logging
 import os
 import platform
 import signal
@@ -11,7 +12,15 @@ from pathlib import Path
 
 from gaitmon.classify.bundle import find_bundle
 from gaitmon.classify.model import DEFAULT_MODELS, Model, load_model
+from gaitmon.commands.cue_options import add_cue_options, cue_tempo_pct
 from gaitmon.commands.input_options import add_input_options, input_options
+from gaitmon.commands.source_options import (
+    Ports,
+    add_port_options,
+    open_ports,
+    ports_name,
+    required_ports,
+)
 from gaitmon.commands.walk_options import add_walk_options
 from gaitmon.errors import GaitmonError
 from gaitmon.live.controls import Controls
@@ -19,15 +28,17 @@ from gaitmon.live.loop import LiveLoop
 from gaitmon.live.messages import messages_in_background
 from gaitmon.live.saving import StoreSink
 from gaitmon.live.sink import Sink
+from gaitmon.live.today import TodaySink
 from gaitmon.sources.options import InputOptions
-from gaitmon.sources.ports.port import PortReader
 from gaitmon.store.details import WalkDetails
 from gaitmon.store.history import History
 from gaitmon.views.options import add_view_options, open_views
 
+log = logging.getLogger("gaitmon")
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--port", required=True, help="a device's path or a pyserial URL")
+    add_port_options(parser)
     parser.add_argument("--once", action="store_true", help="end when the link closes")
     add_monitoring_options(parser, "where walks are stored (default: in your data folder)")
     add_input_options(parser, port=True)
@@ -37,6 +48,7 @@ def add_monitoring_options(parser: argparse.ArgumentParser, store_help: str) -> 
     """All flags but those about the port, for the demo has its own."""
     add_walk_options(parser, store_help)
     add_view_options(parser)
+    add_cue_options(parser)
     mqtt = parser.add_argument_group("MQTT")
     mqtt.add_argument(
         "--mqtt", metavar="URL", help="publish the records to mqtt[s]://[USER@]HOST[:PORT][/PREFIX]"
@@ -48,41 +60,82 @@ def add_monitoring_options(parser: argparse.ArgumentParser, store_help: str) -> 
 
 
 def run(args: argparse.Namespace) -> int:
-    monitor_port(args.port, input_options(args), args, once=args.once, source=args.port)
+    ports = required_ports(args)
+    monitor_port(ports, input_options(args), args, once=args.once, source=ports_name(ports))
     return 0
 
 
 def monitor_port(
-    port: str, options: InputOptions, args: argparse.Namespace, *, once: bool, source: str
+    ports: Ports, options: InputOptions, args: argparse.Namespace, *, once: bool, source: str
 ) -> None:
     """`args` holds the monitoring options. `source` is what the history calls the port."""
-    controls = Controls(patient=args.patient)
+    _check_flags(args)
+    controls, details = Controls(patient=args.patient), WalkDetails(args.wearer, args.condition)
     with _stopped_by_signals(controls), messages_in_background():
         # The insole's kind is not known yet. But a wrong flag should fail now, and the runtime's
         # slow import should not keep samples waiting.
         Model(find_bundle(args.model or DEFAULT_MODELS["fsr"]), args.runtime)
         model_for = partial(load_model, args.model, runtime=args.runtime)
-        with closing(PortReader(port, options, once=once)) as reader:
-            sinks = _open_sinks(args, controls, source)
+        with closing(open_ports(ports, options, once)) as reader:
+            sinks, tempo_pct = _open_sinks(args, controls, source), cue_tempo_pct(args)
             loop = LiveLoop(
-                reader, model_for, sinks, controls, WalkDetails(args.wearer, args.condition)
+                reader,
+                model_for,
+                sinks,
+                controls,
+                details,
+                wait=args.visit,
+                cue_tempo_pct=tempo_pct,
             )
             loop.run()
     if not (loop.has_had_samples or controls.stopping):
         raise GaitmonError(
-            f"{port} closed without sending a sample; check the insole with `gaitmon doctor`"
+            f"{ports_name(ports)} closed without sending a sample; "
+            "check the insole with `gaitmon doctor`"
         )
+
+
+def _check_flags(args: argparse.Namespace) -> None:
+    """A flag that would do nothing gets a warning, unless going on would lose or expose a walk."""
+    has_page, has_pin = args.web is not None, args.cue and args.cue.pin is not None
+    if args.visit and not has_page:
+        raise GaitmonError("--visit waits for the page to start each walk; add --web 8000")
+    if args.web_key and not args.web_cert and has_page:
+        raise GaitmonError("--web-key is no use without its certificate; add --web-cert")
+    if has_pin and args.cue_button == args.cue.pin:
+        raise GaitmonError(f"GPIO {args.cue_button} is the cue's; give --cue-button another pin")
+    panel = ("display_bus", "display_address", "display_pins", "display_rotate", "display_size")
+    needs = (
+        (("web_cert", "web_key"), "--web", has_page),
+        (panel, "--display", args.display),
+        (("cue_tempo",), "--cue", args.cue),
+        (("cue_button",), "--cue gpio:PIN", has_pin),
+    )
+    for names, needed, is_there in needs:
+        for name in names:
+            if getattr(args, name) and not is_there:
+                log.warning("--%s does nothing without %s", name.replace("_", "-"), needed)
+    if args.cue and not (has_pin or has_page):
+        log.warning("--cue page makes no sound without --web; the cue is only recorded")
+    if args.patient and args.jsonl and not (has_page or args.display):
+        log.warning("--patient does nothing here: --jsonl is for programs, and keeps the verdicts")
 
 
 def _open_sinks(args: argparse.Namespace, controls: Controls, source: str) -> list[Sink]:
     history = History(args.store)
-    sinks: list[Sink] = [StoreSink(history.path, source)]
+    sinks: list[Sink] = [StoreSink(history.path, source, on_stored=controls.walk_stored)]
+    if args.web is not None or args.display or not args.jsonl:
+        sinks.append(TodaySink(history, controls))
     if args.mqtt is not None:
         from gaitmon.live.mqtt import MqttSink
 
         sinks.append(MqttSink(args.mqtt, args.mqtt_device or platform.node(), args.mqtt_ca))
     elif args.mqtt_device or args.mqtt_ca:
         raise GaitmonError("--mqtt-device and --mqtt-ca do nothing without --mqtt; add its URL")
+    if args.cue and args.cue.pin is not None:
+        from gaitmon.live.buzzer import BuzzerSink
+
+        sinks.append(BuzzerSink(args.cue.pin, args.cue_button, controls))
     # Last, so that a mistake in another flag is found before the terminal has been taken over.
     return [*open_views(args, controls, history), *sinks]
 

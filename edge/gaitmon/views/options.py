@@ -4,10 +4,11 @@ import argparse
 import os
 import re
 import sys
+from pathlib import Path
 
-from gaitmon.errors import GaitmonError
 from gaitmon.live.controls import Controls
 from gaitmon.live.sink import Sink
+from gaitmon.store.details import WalkDetails
 from gaitmon.store.history import History
 from gaitmon.views.display.panels import DRIVERS, Wiring
 from gaitmon.views.lines import LineSink
@@ -15,16 +16,20 @@ from gaitmon.views.lines import LineSink
 
 def add_view_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
+        "--patient",
+        action="store_true",
+        help="every view shows steps and steadiness, and names no disease and no other wearer",
+    )
+    add = parser.add_argument_group("live page").add_argument
+    add(
         "--web",
         metavar="[HOST:]PORT",
         help="serve the live page; beyond this machine it asks for a token (port 0: any free port)",
     )
+    add("--visit", action="store_true", help="record nothing until a walk is started on the page")
+    add("--web-cert", metavar="FILE", type=Path, help="serve HTTPS with this PEM certificate")
+    add("--web-key", metavar="FILE", type=Path, help="its key (default: in the same file)")
     add_display_options(parser)
-    parser.add_argument(
-        "--patient",
-        action="store_true",
-        help="the display shows steps, cadence and steadiness, and names no disease",
-    )
 
 
 def add_display_options(parser: argparse.ArgumentParser) -> None:
@@ -72,18 +77,24 @@ def display_wiring(args: argparse.Namespace) -> Wiring | None:
 
 def open_views(args: argparse.Namespace, controls: Controls, history: History) -> list[Sink]:
     """Standard output's sink, and then the others. Each library loads only if it is wanted."""
-    if args.patient and args.display is None:
-        raise GaitmonError("--patient changes only the small display; add --display")
     sinks: list[Sink] = []
     page_url = None
     if wiring := display_wiring(args):
         from gaitmon.views.display.sink import DisplaySink
 
-        sinks.append(DisplaySink(wiring, patient=args.patient))
+        sinks.append(DisplaySink(wiring))
     if args.web is not None:
+        from gaitmon.views.web.server import Certificate
         from gaitmon.views.web.sink import PageSink
 
-        page = PageSink(args.web, controls, history)
+        page = PageSink(
+            args.web,
+            controls,
+            history,
+            WalkDetails(args.wearer, args.condition),
+            certificate=args.web_cert and Certificate(args.web_cert, args.web_key or args.web_cert),
+            cue=args.cue and args.cue.output,
+        )
         page_url = page.url
         sinks.append(page)
     if args.jsonl or not _can_draw():

@@ -1,7 +1,15 @@
+import http.client
 import json
+import select
 import socket
-from contextlib import ExitStack
+import ssl
+import stat
+import subprocess
+import sys
+import time
+from contextlib import ExitStack, suppress
 from dataclasses import replace
+from pathlib import Path
 from urllib.parse import urlsplit
 
 import pytest
@@ -9,16 +17,17 @@ import pytest
 from gaitmon.errors import GaitmonError
 from gaitmon.records import Summary
 from gaitmon.samples import Block
-from gaitmon.views.web import routes, server
+from gaitmon.views.web import history_routes, server, site
 from gaitmon.views.web.access import TOKEN_VARIABLE, Access
 from gaitmon_sim.walker import Walker
 from live_parts import TIMEOUT_S, Collector, idle_until, run_loop, wait_until
+from running import tool
 from served_page import ServedPage
 from stored_walks import store_synthetic
 from view_scenes import walking
 
 TOKEN = "a-token-of-the-tests"
-PATHS = ("/", "/static/page.js", "/events", "/walks", "/walks/1/report")
+PATHS = ("/", "/static/page.js", "/events", "/walks", "/walks/1/report", "/wearers", "/week")
 
 
 @pytest.fixture(autouse=True)
@@ -63,7 +72,7 @@ def test_with_a_token_nothing_is_served_or_obeyed_without_it(tmp_path, monkeypat
             assert (response.status, response.headers["Location"]) == (303, "/")
             cookie, *attributes = response.headers["Set-Cookie"].split("; ")
         assert "HttpOnly" in attributes
-        assert served.status("/walks", Cookie=cookie) == 200
+        assert served.status("/walks", Cookie=f'odd={{"a b}}; {cookie}') == 200
         assert served.status("/walks", Authorization=f"Bearer {TOKEN}") == 200
 
 
@@ -90,7 +99,7 @@ def test_another_host_or_origin_is_refused(served, headers):
 
 
 def test_another_site_may_link_to_the_page_but_embed_none_of_it(served):
-    assert [served.status(path, Sec_Fetch_Site="cross-site") for path in PATHS] == [200] + [403] * 4
+    assert [served.status(path, Sec_Fetch_Site="cross-site") for path in PATHS] == [200] + [403] * 6
 
 
 @pytest.mark.parametrize(
@@ -129,32 +138,135 @@ def test_a_port_in_use_is_refused_with_a_remedy(served, tmp_path):
 
 def test_streams_are_bounded_and_a_closed_one_makes_room(served):
     with ExitStack() as stack:
-        streams = [stack.enter_context(served.open("/events")) for _ in range(routes.MAX_STREAMS)]
+        streams = [stack.enter_context(served.open("/events")) for _ in range(site.MAX_STREAMS)]
         assert {stream.status for stream in streams} == {200}
         assert (served.status("/events"), served.status("/")) == (503, 200)
         streams[0].close()
         wait_until(lambda: served.status("/events") == 200)
 
 
-def test_connections_are_bounded_and_silent_ones_are_dropped(served, monkeypatch):
-    def connect():
-        return socket.create_connection(("127.0.0.1", served.port), TIMEOUT_S)
+def connect(served):
+    return socket.create_connection(("127.0.0.1", served.port), TIMEOUT_S)
 
-    monkeypatch.setattr(server, "PATIENCE_S", TIMEOUT_S)
-    with ExitStack() as stack:
-        idle = [stack.enter_context(connect()) for _ in range(server.MAX_CONNECTIONS + 1)]
-        assert idle[-1].recv(99).startswith(b"HTTP/1.0 503")
-    monkeypatch.setattr(server, "PATIENCE_S", 0.2)
 
-    def is_dropped():
-        with connect() as silent:
-            return silent.recv(99) == b""
+def test_connections_are_bounded(tmp_path, monkeypatch):
+    monkeypatch.setattr(server, "MAX_CONNECTIONS", 3)
+    monkeypatch.setattr(server, "PATIENCE_S", 2 * TIMEOUT_S)
+    with ServedPage(tmp_path / "walks.db") as served, ExitStack() as stack:
+        # As many again may wait their turn.
+        idle = [stack.enter_context(connect(served)) for _ in range(7)]
+        assert select.select(idle, [], [], TIMEOUT_S)[0][0].recv(99) == b""
 
-    wait_until(is_dropped)
+
+def test_a_request_that_trickles_in_is_dropped(served, monkeypatch):
+    monkeypatch.setattr(server, "PATIENCE_S", 0.3)
+    with connect(served) as slow:
+        slow.sendall(b"GET / HTTP/1.1\r\nHost: localhost\r\nX: ")
+
+        def is_dropped():
+            with suppress(OSError):
+                slow.sendall(b"x")
+            return select.select([slow], [], [], 0)[0]
+
+        wait_until(is_dropped)
+
+
+@pytest.fixture(scope="module")
+def certificate(tmp_path_factory):
+    files = server.Certificate(*(tmp_path_factory.mktemp("tls") / n for n in ("c.pem", "k.pem")))
+    request = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=localhost"
+    request += " -addext subjectAltName=IP:127.0.0.1"
+    command = [tool("openssl"), *request.split(), "-out", files.chain, "-keyout", files.key]
+    subprocess.run(command, check=True, capture_output=True)
+    return files
+
+
+def test_over_tls_the_feed_outlasts_its_request_and_a_silent_client_holds_nobody_up(
+    tmp_path, monkeypatch, certificate, caplog
+):
+    monkeypatch.setenv(TOKEN_VARIABLE, TOKEN)
+    monkeypatch.setattr(server, "PATIENCE_S", 2 * TIMEOUT_S)
+    trust = ssl.create_default_context(cafile=certificate.chain)
+    trust.verify_flags &= ~ssl.VERIFY_X509_STRICT
+
+    def get(path):
+        client = http.client.HTTPSConnection("127.0.0.1", port, timeout=TIMEOUT_S, context=trust)
+        client.request("GET", f"{path}?token={TOKEN}")
+        return client.getresponse()
+
+    with ServedPage(tmp_path / "walks.db", certificate=certificate) as served, connect(served):
+        served.update, port = walking(), served.port
+        assert served.sink.url.startswith("https://")
+        with get("/") as response:
+            assert "Secure" in response.headers["Set-Cookie"].split("; ")
+        with pytest.raises((OSError, http.client.HTTPException)):
+            served.status("/")
+        monkeypatch.setattr(server, "PATIENCE_S", 1.0)
+        with get("/events") as stream:
+            until_s = time.monotonic() + 1.3
+            while time.monotonic() < until_s:
+                assert stream.readline().startswith((b"data: ", b"\n"))
+    assert "could not answer" not in caplog.text
+
+
+def test_a_certificate_that_is_missing_or_has_no_key_is_named(tmp_path, certificate):
+    for key, cause in (
+        (tmp_path / "no.pem", "cannot read .*no.pem"),
+        (certificate.chain, "its key"),
+    ):
+        with pytest.raises(GaitmonError, match=cause):
+            ServedPage(tmp_path / "walks.db", certificate=certificate._replace(key=key))
+
+
+@pytest.mark.parametrize(
+    ("name", "resolves_to", "listens_on"),
+    [
+        ("clinic-pi", ["127.0.1.1"], "0.0.0.0"),
+        ("Clinic-Pi.local", ["192.0.2.7"], "0.0.0.0"),
+        ("clinic-pi.example", ["127.0.1.1"], "0.0.0.0"),
+        ("ward.example", ["127.0.1.1", "2001:db8::7", "192.0.2.7"], "192.0.2.7"),
+        ("localhost", ["127.0.0.1"], "localhost"),
+        ("127.0.1.1", [], "127.0.1.1"),
+    ],
+)
+def test_the_machines_own_name_listens_where_a_phone_can_reach_it(
+    monkeypatch, name, resolves_to, listens_on
+):
+    monkeypatch.setattr(socket, "gethostname", lambda: "clinic-pi")
+    found = [(0, 0, 0, "", (address, 0)) for address in resolves_to]
+    monkeypatch.setattr(socket, "getaddrinfo", lambda *_, **__: found)
+    access = Access.parse(f"{name}:8000")
+    assert access.listening_host() == listens_on
+    assert access.knows_host(f"{name}:8000")
+    assert (access.token is None) == (listens_on in ("localhost", "127.0.1.1"))
+
+
+@pytest.mark.parametrize("is_terminal", [False, True])
+def test_only_a_terminal_is_told_the_token(tmp_path, monkeypatch, caplog, is_terminal):
+    monkeypatch.setenv(TOKEN_VARIABLE, TOKEN)
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: is_terminal)
+    caplog.set_level("INFO", "gaitmon")
+    with ServedPage(tmp_path / "walks.db") as served:
+        assert served.status(f"/walks/x?token={TOKEN}") == 404
+    assert served.url in caplog.text and (TOKEN in caplog.text) == is_terminal
+
+
+def test_without_a_terminal_a_new_token_waits_in_a_private_file(tmp_path, monkeypatch, caplog):
+    monkeypatch.setattr(Access, "listening_host", lambda _: "127.0.0.1")
+    monkeypatch.setenv("RUNTIME_DIRECTORY", str(tmp_path))
+    caplog.set_level("INFO", "gaitmon")
+    with ServedPage(tmp_path / "walks.db", "clinic-pi:0") as served:
+        file = Path(caplog.messages[0].rpartition(" ")[2].rstrip(")"))
+        assert (file.read_text().strip(), stat.S_IMODE(file.stat().st_mode)) == (
+            served.sink.url,
+            0o600,
+        )
+        assert served.sink.url.partition("token=")[2] not in caplog.text
+    assert file.parent == tmp_path and not file.exists()
 
 
 def test_past_walks_come_newest_first_by_wearer_and_a_page_at_a_time(served, tmp_path, monkeypatch):
-    monkeypatch.setattr(routes, "WALKS_A_PAGE", 2)
+    monkeypatch.setattr(history_routes, "WALKS_A_PAGE", 2)
     for wearer in ("Zoë", None, "Zoë", "%"):
         store_synthetic(tmp_path / "walks.db", duration_s=5, wearer=wearer)
 
@@ -170,12 +282,11 @@ def test_past_walks_come_newest_first_by_wearer_and_a_page_at_a_time(served, tmp
 
 
 def test_a_new_browser_gets_the_last_seconds_and_then_only_what_is_new(served):
-    with served.open("/events") as stream:
-        messages = (json.loads(line[6:]) for line in stream if line.strip())
+    with served.messages() as messages:
         first = next(message for message in messages if "samples" in message)
         assert 7.9 < first["samples"][-1][0] - first["samples"][0][0] < 8
         assert next(messages) == {}
-        served.update = replace(walking(), walk=replace(walking().walk, number=2), records=())
+        served.update = replace(walking(), timeline=2, records=())
         news = next(filter(None, messages))
         assert news["afresh"] and news["strides"] == []
 

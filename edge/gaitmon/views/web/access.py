@@ -13,6 +13,7 @@ from gaitmon.errors import GaitmonError
 TOKEN_VARIABLE = "GAITMON_WEB_TOKEN"
 _HOST = r"\[(?P<v6>[0-9a-fA-F:.]+)\]|(?P<name>[A-Za-z0-9._-]+)"
 _MAX_PORT = 65535
+_EVERY_ADDRESS = "0.0.0.0"
 
 
 @dataclass(frozen=True)
@@ -21,9 +22,10 @@ class Access:
     port: int
     token: str | None
     """Always there for an address that other machines can reach."""
+    tls: bool = False
 
     @classmethod
-    def parse(cls, address: str) -> "Access":
+    def parse(cls, address: str, *, tls: bool = False) -> "Access":
         """From `--web [HOST:]PORT`, with the token that the environment gives or else a new one."""
         found = re.fullmatch(rf"(?:(?:{_HOST}):)?(?P<port>[0-9]{{1,5}})", address)
         if not found or int(found["port"]) > _MAX_PORT:
@@ -36,14 +38,29 @@ class Access:
             )
         if not _is_loopback(host):
             token = token or secrets.token_urlsafe(18)
-        return cls(host, int(found["port"]), token)
+        return cls(host, int(found["port"]), token, tls)
+
+    def listening_host(self) -> str:
+        """Debian gives a machine's own name the address 127.0.1.1, which no phone can reach.
+
+        Whoever names the machine means its network, whose address may yet come or change.
+        """
+        if _is_loopback(self.host) or _as_number(self.host):
+            return self.host
+        if self.host in _own_names():
+            return _EVERY_ADDRESS
+        found = socket.getaddrinfo(self.host, None, type=socket.SOCK_STREAM)
+        outward = [str(entry[4][0]) for entry in found if not _is_loopback(str(entry[4][0]))]
+        # A phone is likelier to have a route to an IPv4 address.
+        return min(outward, key=lambda address: ":" in address, default=_EVERY_ADDRESS)
 
     def url(self, port: int) -> str:
         host = self.host
         if (number := _as_number(host)) and number.is_unspecified:
             host = f"{_machine_name()}.local"
         query = f"?token={self.token}" if self.token else ""
-        return f"http://{f'[{host}]' if ':' in host else host}:{port}/{query}"
+        scheme = "https" if self.tls else "http"
+        return f"{scheme}://{f'[{host}]' if ':' in host else host}:{port}/{query}"
 
     def knows_host(self, header: str) -> bool:
         """False for a stranger's name that has been pointed at this machine (DNS rebinding).
@@ -56,13 +73,16 @@ class Access:
         host = (found["v6"] or found["name"]).lower()
         if _is_loopback(host) or _is_loopback(self.host):
             return _is_loopback(host)
-        names = (self.host, socket.gethostname().lower(), f"{_machine_name()}.local")
-        return host in names or _as_number(host) is not None
+        return host in (self.host, *_own_names()) or _as_number(host) is not None
 
     def accepts(self, offered: str) -> bool:
         if self.token is None:
             return True
         return offered.isascii() and hmac.compare_digest(offered, self.token)
+
+
+def _own_names() -> tuple[str, ...]:
+    return socket.gethostname().lower(), _machine_name(), f"{_machine_name()}.local"
 
 
 def _machine_name() -> str:

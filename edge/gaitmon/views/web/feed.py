@@ -1,83 +1,44 @@
-"""What the page is told. The work is done on each browser's thread, and only if there is one."""
+"""The stream to each browser. The work is done on its own thread, and only if there is one."""
 
 import math
 import threading
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
-from functools import cached_property
-from typing import Any
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gaitmon.live.sink import Update
 from gaitmon.records import Contact, Stride
-from gaitmon.samples import FEET, VGRF_POSITIONS
-from gaitmon.views import sole, words
-from gaitmon.views.lines import stride_words
-from gaitmon.views.measure_table import AT_A_GLANCE, Row, controls_words, measure_rows
+from gaitmon.store.details import WalkDetails
+from gaitmon.views import words
 from gaitmon.views.trace import TRACE_S, Trace
-from gaitmon.views.updates import reference_of, screen_of, tally_of
+from gaitmon.views.web.parts import GREETING, Json, live_parts, screen_json
+from gaitmon.views.web.patient_mode import PatientMode
 
-Json = dict[str, Any]
 _STRIDES_SHOWN = 60
 # Updates come ten times a second. After this long without one, the page is told that it is stale.
 SILENCE_S = 3.0
-_GREETING = {
-    "disclaimer": words.DISCLAIMER,
-    "sole": {
-        "outline": np.round(sole.OUTLINE, 3).tolist(),
-        "sensors": VGRF_POSITIONS,
-        "heel": sole.HEEL,
-        "toe": sole.TOE,
-        "half_width": sole.HALF_WIDTH,
-    },
-}
 
 
 @dataclass(frozen=True)
 class _Frame:
     update: Update
-    walk_number: int
     samples: NDArray[np.float64]
     contacts: list[Contact]
     strides: list[Stride]
-
-    @cached_property
-    def parts(self) -> Json:
-        """A part is sent when it differs from what that browser has."""
-        update, snapshot = self.update, self.update.snapshot
-        walk, reference = update.walk, reference_of(update)
-        rows = measure_rows(snapshot.measures, reference, AT_A_GLANCE)
-        return {
-            "status": {
-                "state": snapshot.state,
-                "words": words.STATE_WORDS[snapshot.state],
-                "tally": tally_of(update),
-                "notices": [words.sentence(notice) for notice in update.notices],
-                "stride": stride_words(snapshot.stride) if snapshot.stride else "",
-            },
-            "walk": walk and {"number": walk.number, "wearer": walk.wearer},
-            "screen": screen_json(screen_of(update)),
-            "measures": {
-                "rows": [_row_json(row) for row in rows],
-                "controls": f"Controls: {controls_words(reference)}." if reference else "",
-            },
-            "view": {
-                "kind": walk and walk.insole.kind,
-                "feet": words.phases(snapshot),
-                "load_range": [snapshot.load_range.get(foot) for foot in FEET],
-                "usual_stride_s": next((row.usual for row in rows if row.key == "stride_s"), None),
-            },
-            "contacts": [(contact.t, contact.foot, contact.kind) for contact in self.contacts],
-            "strides": [(s.t, s.left_stride_s, s.right_stride_s) for s in self.strides],
-        }
+    parts: dict[bool, Json] = field(default_factory=dict)
+    """For a patient or not. The first browser to ask works them out for all."""
 
 
 class Feed:
     """Holds the present and no queue, so a slow browser skips ahead and costs no memory."""
 
-    def __init__(self) -> None:
+    def __init__(self, patient: PatientMode, details: WalkDetails, cue: str | None) -> None:
+        self.details = details
+        """Of this walk, or else of the next."""
+        self.cue = cue
+        self._patient = patient
         self._trace = Trace()
         self._frame: _Frame | None = None
         self._changed = threading.Condition()
@@ -85,14 +46,17 @@ class Feed:
 
     def publish(self, update: Update) -> None:
         self._trace.follow(update)
-        number, old = self._trace.walk_number, self._frame
-        kept = [*old.contacts, *old.strides] if old and old.walk_number == number else []
-        records = [*kept, *update.records]
-        since = update.snapshot.t - TRACE_S
-        contacts = [r for r in records if isinstance(r, Contact) and r.t > since]
-        strides = [r for r in records if isinstance(r, Stride)][-_STRIDES_SHOWN:]
+        old = self._frame
+        same_walk = old is not None and old.update.timeline == update.timeline
+        contacts, strides = (old.contacts, old.strides) if old and same_walk else ([], [])
+        if update.records:
+            since = update.snapshot.t - TRACE_S
+            contacts = [*contacts, *(r for r in update.records if isinstance(r, Contact))]
+            contacts = [contact for contact in contacts if contact.t > since]
+            strides = [*strides, *(r for r in update.records if isinstance(r, Stride))]
         with self._changed:
-            self._frame = _Frame(update, number, self._trace.rows, contacts, strides)
+            self.details = update.details
+            self._frame = _Frame(update, self._trace.rows, contacts, strides[-_STRIDES_SHOWN:])
             self._changed.notify_all()
 
     def close(self) -> None:
@@ -102,9 +66,9 @@ class Feed:
 
     def messages(self) -> Iterator[Json]:
         """One browser's messages, until the monitor stops. An empty one says "no change"."""
-        yield _GREETING
+        yield GREETING | {"cue": self.cue}
         sent: Json = {}
-        frame, walk_number, sent_t = None, -1, -math.inf
+        frame, timeline, sent_t = None, -1, -math.inf
         while True:
             latest = self._after(frame)
             if self._closed or latest is None or latest is frame:
@@ -114,11 +78,11 @@ class Feed:
                     return
                 sent = {}
                 continue
-            frame = latest
-            message = {key: part for key, part in frame.parts.items() if sent.get(key, ()) != part}
-            sent = frame.parts
-            if frame.walk_number != walk_number:
-                walk_number, sent_t, message["afresh"] = frame.walk_number, -math.inf, True
+            frame, parts = latest, self._parts(latest)
+            message = {key: part for key, part in parts.items() if sent.get(key, ()) != part}
+            sent = parts
+            if frame.update.timeline != timeline:
+                timeline, sent_t, message["afresh"] = frame.update.timeline, -math.inf, True
             if len(samples := frame.samples[frame.samples[:, 0] > sent_t]):
                 sent_t = samples[-1, 0]
                 rounded = samples.round(4)
@@ -127,31 +91,21 @@ class Feed:
                 ).tolist()
             yield message
 
+    def _parts(self, frame: _Frame) -> Json:
+        """The switch is read here, not from the update, so it holds from the next message."""
+        mode, patient = self._patient, self._patient.is_on
+        if patient not in frame.parts:
+            parts = live_parts(frame.update, patient)
+            if patient and frame.update.details.wearer != mode.wearer:
+                parts["today"] = None
+            frame.parts[patient] = parts | {
+                "mode": {"patient": patient, "way_back": mode.way_back},
+                "contacts": [(c.t, c.foot, c.kind) for c in frame.contacts],
+                "strides": [(s.t, s.left_stride_s, s.right_stride_s) for s in frame.strides],
+            }
+        return frame.parts[patient]
+
     def _after(self, frame: _Frame | None) -> _Frame | None:
         with self._changed:
             self._changed.wait_for(lambda: self._closed or self._frame is not frame, SILENCE_S)
             return self._frame
-
-
-def screen_json(screen: words.Screen) -> Json:
-    return asdict(screen) | {
-        "title": screen.title,
-        "track_record": screen.track_record,
-        "reasons": screen.reasons,
-        "chances": [(name, p, words.chance(p)) for name, p in screen.chances],
-        "marks": [(mark, words.MARK_MEANINGS[mark]) for mark in screen.marks],
-    }
-
-
-def _row_json(row: Row) -> Json:
-    return {
-        "key": row.key,
-        "name": row.name,
-        "value": row.number(row.value),
-        "unit": row.term.unit,
-        "sides": row.sides,
-        "usual": row.usual_words,
-        "place": row.place,
-        "flag": row.flag,
-        "position": row.position(row.value),
-    }

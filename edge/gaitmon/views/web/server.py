@@ -1,67 +1,136 @@
-"""Accepts browsers, up to a limit, each on a thread of its own."""
+"""Cheroot, set up so that no browser can hold up the page, and the page cannot hold up the end."""
 
 import logging
 import socket
-import socketserver
-import sys
+import ssl
 import threading
-import time
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from cheroot import server, wsgi
+from cheroot.ssl.builtin import BuiltinSSLAdapter
+
+from gaitmon.errors import GaitmonError
 
 # A browser opens up to six connections while it loads the page, and then keeps one.
 MAX_CONNECTIONS = 32
 # For a whole request to arrive, and for a browser to take each piece of its answer.
 PATIENCE_S = 10.0
-_BUSY = b"HTTP/1.0 503 Service Unavailable\r\nRetry-After: 2\r\nContent-Length: 0\r\n\r\n"
+# The longest note, in the longest way that JSON can spell it.
+MAX_BODY_BYTES = 16384
+_MAX_HEADER_BYTES = 65536
+# A few seconds of the feed. The kernel's own megabytes would show a slow browser the past.
+_BACKLOG_BYTES = 16384
 
 log = logging.getLogger("gaitmon")
 
 
-class Server(socketserver.ThreadingTCPServer):
-    """Not http.server's own, which looks its name up in the DNS before it will start."""
+class Certificate(NamedTuple):
+    """Two PEM files, or the same one twice."""
 
-    allow_reuse_address = True
-    daemon_threads = True
-    request_queue_size = MAX_CONNECTIONS
+    chain: Path
+    key: Path
 
-    def __init__(self, host: str, port: int, handler: Callable[..., Any]) -> None:
-        self.address_family = socket.AF_INET6 if ":" in host else socket.AF_INET
-        self._room = threading.BoundedSemaphore(MAX_CONNECTIONS)
-        self._deadlines: dict[socket.socket, float] = {}
-        super().__init__((host, port), handler)
 
-    def process_request(self, request: Any, client_address: Any) -> None:
-        request.settimeout(PATIENCE_S)
-        if self._room.acquire(blocking=False):
-            self._deadlines[request] = time.monotonic() + PATIENCE_S
-            super().process_request(request, client_address)
-        else:
-            with suppress(OSError):
-                request.send(_BUSY)
-            self.shutdown_request(request)
+class _Tls(BuiltinSSLAdapter):
+    def wrap(self, sock: socket.socket) -> Any:
+        """Cheroot would shake hands on the one thread that accepts, where a silent client holds
+        up all others. Here that is left to the first read, on the connection's own thread."""
+        wrapped = self.context.wrap_socket(sock, server_side=True, do_handshake_on_connect=False)
+        return wrapped, {"wsgi.url_scheme": "https"}
 
-    def process_request_thread(self, request: Any, client_address: Any) -> None:
-        try:
-            super().process_request_thread(request, client_address)
-        finally:
-            self.heard(request)
-            self._room.release()
 
-    def heard(self, request: socket.socket) -> None:
-        """The request has arrived in full, so its answer may take as long as it needs."""
-        self._deadlines.pop(request, None)
-
-    def service_actions(self) -> None:
+class _Connection(server.HTTPConnection):
+    def communicate(self) -> Any:
         """A socket's time-out starts again with every byte, so a trickle would never meet it."""
-        for request, deadline in self._deadlines.copy().items():
-            if time.monotonic() > deadline:
-                with suppress(OSError):
-                    request.shutdown(socket.SHUT_RDWR)
+        deadline = threading.Timer(PATIENCE_S, self._stop_reading)
+        deadline.start()
+        try:
+            self.socket.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, _BACKLOG_BYTES)
+            if isinstance(self.socket, ssl.SSLSocket):
+                self.socket.do_handshake()
+            return super().communicate()
+        except OSError:  # Browsers come and go, and that is no news.
+            return False
+        finally:
+            deadline.cancel()
 
-    def handle_error(self, request: Any, client_address: Any) -> None:
-        error = sys.exception()
-        # Browsers come and go, and that is no news.
-        if not isinstance(error, OSError):
-            log.warning("the live page could not answer a request: %r", error)
+    def _stop_reading(self) -> None:
+        with suppress(OSError):
+            # An SSLSocket's own `shutdown` would send the rest of the answer in the clear.
+            socket.socket.shutdown(self.socket, socket.SHUT_RD)
+
+
+class Server(wsgi.Server):
+    """Listens from the moment it is made. Each connection carries one request."""
+
+    ConnectionClass = _Connection
+    keep_alive_conn_limit = 0
+    max_request_header_size = _MAX_HEADER_BYTES
+    max_request_body_size = MAX_BODY_BYTES
+
+    def __init__(
+        self, host: str, port: int, app: Callable[..., Any], certificate: Certificate | None
+    ) -> None:
+        super().__init__(
+            (host, port),
+            app,
+            numthreads=MAX_CONNECTIONS,
+            server_name="gaitmon",
+            request_queue_size=MAX_CONNECTIONS,
+            timeout=PATIENCE_S,
+            shutdown_timeout=1,
+        )
+        if certificate:
+            self.ssl_adapter = _load(certificate)
+        # Threads take after the one that starts them, and none may keep the monitor from ending.
+        listening, failures = threading.Event(), list[Exception]()
+        threading.Thread(
+            target=self._listen, args=(listening, failures), name="page", daemon=True
+        ).start()
+        listening.wait()
+        if failures:
+            raise failures[0]
+
+    def _listen(self, listening: threading.Event, failures: list[Exception]) -> None:
+        try:
+            self.prepare()
+        except Exception as error:
+            failures.append(error)
+        listening.set()
+        if not failures:
+            self.serve()
+
+    def process_conn(self, conn: server.HTTPConnection) -> None:
+        """Cheroot's own refusal waits for the client, behind a queue that has no limit."""
+        if self.requests.qsize < MAX_CONNECTIONS:
+            super().process_conn(conn)
+        else:
+            conn.close()
+
+    def error_log(self, msg: str = "", level: int = logging.INFO, traceback: bool = False) -> None:
+        """Lesser messages are about browsers that went away."""
+        if level >= logging.ERROR:
+            log.warning("the live page could not answer a request: %s", msg)
+
+
+def _load(certificate: Certificate) -> _Tls:
+    for path in certificate:
+        try:
+            path.open("rb").close()
+        except OSError as error:
+            raise GaitmonError(
+                f"cannot read {path} ({error.strerror}); check --web-cert and --web-key"
+            ) from None
+    try:
+        # With a password of its own, OpenSSL does not stop to ask for one.
+        ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER).load_cert_chain(*certificate, password="")
+        return _Tls(*map(str, certificate))
+    except (ssl.SSLError, ValueError):
+        files = " and ".join(map(str, dict.fromkeys(certificate)))
+        raise GaitmonError(
+            f"there is no certificate with its key in {files}; give --web-cert and --web-key "
+            "PEM files that belong together, the key without a passphrase"
+        ) from None

@@ -1,17 +1,23 @@
 """Serves the live page for as long as the monitor runs."""
 
 import logging
-import threading
-from functools import partial
+import os
+import re
+import sys
+import tempfile
+from pathlib import Path
 
 from gaitmon.errors import GaitmonError
 from gaitmon.live.controls import Controls
 from gaitmon.live.sink import Sink, Update
+from gaitmon.store.details import WalkDetails
 from gaitmon.store.history import History
-from gaitmon.views.web.access import Access
+from gaitmon.views.web.access import TOKEN_VARIABLE, Access
 from gaitmon.views.web.feed import Feed
-from gaitmon.views.web.routes import Handler, Site
-from gaitmon.views.web.server import Server
+from gaitmon.views.web.patient_mode import PatientMode
+from gaitmon.views.web.routes import Page
+from gaitmon.views.web.server import Certificate, Server
+from gaitmon.views.web.site import Site
 
 log = logging.getLogger("gaitmon")
 
@@ -20,25 +26,57 @@ class PageSink(Sink):
     name = "the live page"
     period_s = 0.1
 
-    def __init__(self, address: str, controls: Controls, history: History) -> None:
-        access = Access.parse(address)
-        self._feed = Feed()
-        site = Site(access, self._feed, controls, history)
+    def __init__(
+        self,
+        address: str,
+        controls: Controls,
+        history: History,
+        details: WalkDetails,
+        *,
+        certificate: Certificate | None = None,
+        cue: str | None = None,
+    ) -> None:
+        """`details` are those of the first walk. `cue` is where the beat sounds: page or gpio."""
+        access = Access.parse(address, tls=certificate is not None)
+        patient = PatientMode(controls, details.wearer)
+        self._site = site = Site(access, Feed(patient, details, cue), controls, history, patient)
         try:
-            self._server = Server(access.host, access.port, partial(Handler, site))
+            self._server = Server(access.listening_host(), access.port, Page(site), certificate)
         except (OSError, UnicodeError, TypeError) as error:
-            cause = getattr(error, "strerror", None) or error
+            # Cheroot wraps the system's words in its own.
+            found = re.search(r"\[Errno -?\d+\] ([^()]+)", str(error))
             raise GaitmonError(
-                f"cannot serve the page at {address} ({cause}); give --web another port or host"
+                f"cannot serve the page at {address} ({found[1].strip() if found else error}); "
+                "give --web another port or host"
             ) from None
-        self.url = access.url(self._server.server_address[1])
-        threading.Thread(target=self._server.serve_forever, name="page", daemon=True).start()
-        log.info("the live page is at %s", self.url)
+        self.url = access.url(int(self._server.bind_addr[1]))
+        self._address_file: Path | None = None
+        log.info("the live page is at %s", self._fit_for_a_log(access))
+
+    def _fit_for_a_log(self, access: Access) -> str:
+        """Only a terminal is told the token. A journal is kept, and others can read it."""
+        if access.token is None or sys.stderr.isatty():
+            return self.url
+        bare = self.url.partition("?")[0]
+        if os.environ.get(TOKEN_VARIABLE):
+            return f"{bare} (add ?token= and the value of {TOKEN_VARIABLE})"
+        # A unit's own /tmp is hidden from everyone else, and its runtime folder is not.
+        folder = os.environ.get("RUNTIME_DIRECTORY", "").partition(":")[0] or None
+        try:
+            descriptor, name = tempfile.mkstemp(".txt", "gaitmon-page-", folder)
+            self._address_file = Path(name)
+            with os.fdopen(descriptor, "w") as file:
+                file.write(f"{self.url}\n")
+        except OSError:
+            return f"{bare} (set {TOKEN_VARIABLE} to know its token)"
+        return f"{bare} (the address with its token is in {name})"
 
     def write(self, update: Update) -> None:
-        self._feed.publish(update)
+        self._site.feed.publish(update)
 
     def close(self) -> None:
-        self._feed.close()
-        self._server.shutdown()
-        self._server.server_close()
+        if self._address_file:
+            self._address_file.unlink(missing_ok=True)
+        self._site.feed.close()
+        self._site.reporter.shutdown(wait=False, cancel_futures=True)
+        self._server.stop()

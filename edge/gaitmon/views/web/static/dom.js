@@ -1,4 +1,4 @@
-// Text only ever enters the page as text, never as markup.
+// Users' text only ever enters the page as text, never as markup.
 export const byId = (id) => document.getElementById(id);
 
 export function element(tag, className, ...children) {
@@ -8,22 +8,25 @@ export function element(tag, className, ...children) {
   return made;
 }
 
+export const link = (href, ...children) => Object.assign(element("a", "", ...children), { href });
+export const button = (className, words, onclick) => Object.assign(element("button", className, words), { type: "button", onclick });
+export const paragraphs = (texts) => texts.filter(Boolean).map((text) => element("p", "", text));
+export const joined = (...parts) => parts.filter(Boolean).join(" · ");
+
 // Writing only what changed spares a screen reader from hearing it again.
 export function say(id, text) {
-  if (byId(id).textContent !== text) byId(id).textContent = text;
+  const place = typeof id === "string" ? byId(id) : id;
+  if (place.textContent !== text) place.textContent = text;
 }
 
-export function complain(text) {
-  say("problem", text);
-  byId("problem").hidden = !text;
+const problems = { refusal: "", notices: "" };
+export function complain(kind, text) {
+  problems[kind] = text;
+  say("problem", Object.values(problems).filter(Boolean).join(" "));
+  byId("problem").hidden = !byId("problem").textContent;
 }
 
-// GET, or POST where there is a body. A refusal is thrown in the monitor's own words.
-export async function ask(path, body) {
-  const post = { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) };
-  const response = await fetch(path, body ? post : {}).catch(() => {
-    throw new Error("The monitor cannot be reached.");
-  });
-  if (!response.ok) throw new Error(await response.text());
-  return response.json();
-}
+export const when = (moment) => new Date(moment).toLocaleString([], { dateStyle: "medium", timeStyle: "short" });
+export const timeOfDay = (moment) => new Date(moment).toLocaleTimeString([], { timeStyle: "short" });
+// Half the world writes 12,5. Three digits after the comma are thousands.
+export const typedNumber = (text) => text.trim().replace(/,(?=\d{3}$)/, "").replace(",", ".");

@@ -1,46 +1,65 @@
-// Follows the monitor's feed. All the words about the walk come from the monitor.
-import { ask, byId, complain, element, say } from "./dom.js";
+// Follows the monitor's feed, and shows the view that it and the address call for.
+// All the words about a walk come from the monitor.
+import { restartSetup, showBar, stepwise } from "./bar.js";
+import { showBeat } from "./beat.js";
+import { closeDialog } from "./dialog.js";
+import { byId, complain, say } from "./dom.js";
 import { follow } from "./feed.js";
-import { drawForce, drawSoles, drawStrides } from "./plots.js";
-import { loadWalks, offerLastReport } from "./walks.js";
+import { redraw, showLiveMeasures } from "./live.js";
+import { dropAnswersUnderWay, known } from "./monitor.js";
+import { loadMarks, showPatient } from "./patient.js";
+import { showScreen } from "./pieces.js";
+import { forgetResult, showResult } from "./result.js";
+import { showConditions, showFit, showPlan, showWearer } from "./setup.js";
+import { showComparison, showWalks } from "./walks.js";
+import { showWeek } from "./week.js";
 
-const FRAME_MS = 30;
 const KEPT_S = 8;
-const GLANCE = ["cadence_spm", "stride_cv_pct", "symmetry_index_pct"];
+let halted = true, opened = "";
 
-const known = { samples: [], contacts: [], strides: [] };
-let shownT = 0, drawnAt = 0, drawing = false, stridesDrawn = false, refusal = "";
-
-function showScreen({ tone, lead = "", headline, detail, progress = null, track_record = "", earlier = "", reasons = [], marks = [], chances = [] }) {
-  byId("verdict").className = `verdict ${tone}`;
-  Object.entries({ lead, headline, detail, earlier, "track-record": track_record }).forEach(([id, text]) => say(id, text));
-  Object.assign(byId("progress"), { hidden: progress === null || tone !== "quiet", value: progress ?? 0 });
-  byId("reasons").replaceChildren(...reasons.map((reason) => element("li", "", reason)));
-  byId("marks").replaceChildren(...marks.map(([mark, meaning]) => element("p", "", element("b", "", mark), element("span", "", meaning))));
-  byId("chances").replaceChildren(...chances.map(([name, share, words]) => {
-    const bar = element("i");
-    bar.style.width = `${100 * share}%`;
-    return element("tr", "", element("th", "", name), element("td", "", element("div", "bar", bar)), element("td", "number", words));
-  }));
+// The view, what tells it from others of its kind, and what fills it.
+function wanted() {
+  const [name, id, otherId] = location.hash.slice(1).split("/"), { mode, walk, result, details } = known;
+  if (halted) return ["waiting"];
+  if (name === "week") return ["week", details.wearer, showWeek];
+  if (mode.patient) return ["patient", details.wearer, loadMarks];
+  if (name === "walks") return ["walks", result?.id, showWalks];
+  if (name === "walk") return ["result", location.hash, () => showResult(Number(id))];
+  if (name === "compare") return ["compare", location.hash, () => showComparison(Number(id), Number(otherId))];
+  if (walk) return ["live"];
+  if (result) return ["result", [result.number, result.id, details.wearer], () => showResult(result.id, result)];
+  return ["setup", details.wearer, showWearer];
 }
 
-function gauge({ position }) {
-  const dot = element("i");
-  dot.style.left = `${100 * position}%`;
-  return element("div", "gauge", position === null ? "" : dot);
+function route() {
+  const [view, which, open] = wanted(), patient = known.mode?.patient;
+  const tab = view === "week" ? "#week" : !patient && /^#(walk|compare)/.test(location.hash) ? "#walks" : "#live";
+  byId("bar").hidden = halted || patient || tab !== "#live";
+  if (!halted) (patient ? showPatient : showBar)();
+  const key = JSON.stringify([view, which, patient]);
+  if (key === opened) return;
+  opened = key;
+  document.querySelectorAll("main").forEach((main) => { main.hidden = main.id !== `${view}-view`; });
+  document.querySelectorAll("nav a").forEach((link) => { link.ariaCurrent = link.hash === tab ? "page" : null; });
+  byId("scroller").scrollTop = 0;
+  open?.();
 }
 
-function showMeasures({ rows, controls }) {
-  say("controls-note", rows.length ? controls : "Measures come after the first steady strides.");
-  byId("measures").replaceChildren(...rows.map((row) => element("tr", row.flag,
-    element("th", "", row.name), element("td", "number value", row.value), element("td", "unit", row.unit),
-    ...row.sides.map((side) => element("td", "number side", side)),
-    element("td", "scale", row.usual && gauge(row)), element("td", "usual", row.usual), element("td", "place", row.place),
-  )));
-  byId("glance").replaceChildren(...rows.filter((row) => GLANCE.includes(row.key)).map((row) => element("p", row.flag,
-    element("b", "value", row.value), element("small", "", ` ${row.unit}`), element("span", "", row.name),
-    element("span", "place", row.place ? `${row.place} range` : "\u00a0"),
-  )));
+// What the clinician was shown goes from the page itself, and not only from sight.
+function forget() {
+  dropAnswersUnderWay();
+  closeDialog();
+  forgetResult();
+  complain("refusal", "");
+  document.querySelectorAll("[data-private]").forEach((part) => part.replaceChildren());
+  byId("wearer").value = opened = "";
+}
+
+function showMode({ patient, way_back }) {
+  byId("tabs").hidden = patient;
+  byId("patient-tabs").hidden = !patient;
+  byId("to-clinician").hidden = !way_back;
+  document.documentElement.classList.toggle("patient", patient);
 }
 
 function showStatus({ state, words, tally, notices, stride }) {
@@ -49,84 +68,56 @@ function showStatus({ state, words, tally, notices, stride }) {
   say("state", words);
   say("tally", tally);
   say("stride", stride && `Latest: ${stride}`);
-  complain([refusal, ...notices].filter(Boolean).join(" "));
+  complain("notices", notices.join(" "));
 }
 
-function showWalk(walk) {
-  say("walk", walk ? `Recording: ${walk.wearer ?? "wearer not named"}` : "No walk is being recorded");
-  if (walk?.wearer && document.activeElement !== byId("wearer")) byId("wearer").value = walk.wearer;
-  byId("name").hidden = !walk || walk.wearer !== null;
-  byId("end").disabled = !walk;
-  byId("start").disabled = false;
-  byId("last").hidden = true;
-  if (!walk) offerLastReport();
-}
-
-// Nothing on the page is current any more, and the verdict goes first.
+// Nothing on the page is current any more, so the verdict goes, and the beat with it.
 function halt(screen) {
-  showScreen(screen);
+  [byId("halt"), byId("verdict")].forEach((card) => showScreen(card, screen));
   document.body.className = "offline";
   byId("state").className = "fault";
   say("state", screen.headline);
-  say("walk", "");
-  byId("name").hidden = byId("last").hidden = byId("start").disabled = byId("end").disabled = true;
+  say("tally", "");
+  known.beat = null;
 }
 
 function receive({ samples = [], afresh, ...parts }) {
+  const newMode = parts.mode && known.mode && parts.mode.patient !== known.mode.patient;
+  const newWearer = parts.details && parts.details.wearer !== known.details?.wearer;
   Object.assign(known, parts);
   const since = samples.length ? samples.at(-1)[0] - KEPT_S : -Infinity;
   known.samples = [...(afresh ? [] : known.samples), ...samples].filter(([t]) => t > since);
+  if (newMode) {
+    forget();
+    history.replaceState(null, "", "#live");
+  }
+  if (newWearer) {
+    restartSetup();
+    // The last wearer's verdicts must not be waiting behind a tab.
+    ["filter", "walks-list", "week"].forEach((id) => { if (byId(id).closest("main").hidden) byId(id).replaceChildren(); });
+  }
   if (parts.disclaimer) say("disclaimer", parts.disclaimer);
+  if (parts.conditions) showConditions(parts.conditions);
+  if (parts.mode) showMode(parts.mode);
   if (parts.status) showStatus(parts.status);
-  if (parts.screen) showScreen(parts.screen);
-  if (parts.measures) showMeasures(parts.measures);
+  if (parts.screen) showScreen(byId("verdict"), parts.screen);
+  if (parts.measures) showLiveMeasures(parts.measures);
+  if (parts.details) showPlan(parts.details);
+  if (parts.fit) showFit(parts.fit);
   if (parts.view) byId("soles-card").hidden = parts.view.kind !== "vgrf";
-  if ("walk" in parts) showWalk(parts.walk);
   if (parts.halt) halt(parts.halt);
+  if (parts.halt || parts.status) halted = Boolean(parts.halt);
+  showBeat();
+  route();
   redraw(Boolean(parts.strides || parts.view));
 }
 
-function redraw(stridesToo = true) {
-  if (stridesToo) stridesDrawn = false;
-  if (!drawing && known.view) requestAnimationFrame(draw);
-  drawing = Boolean(known.view);
-}
-
-// Samples come in batches. Easing towards the newest one makes the scrolling even.
-function draw(ms) {
-  const behind = (known.samples.at(-1)?.[0] ?? 0) - shownT;
-  if (ms - drawnAt < FRAME_MS) return requestAnimationFrame(draw);
-  shownT += behind < 0.005 || behind > 1 ? behind : behind * Math.min(1, (ms - drawnAt) / 160);
-  drawnAt = ms;
-  drawForce(known, known.view, shownT);
-  if (!stridesDrawn) drawStrides(known, known.view);
-  stridesDrawn = true;
-  drawSoles(known, known.sole, shownT);
-  drawing = false;
-  if (behind >= 0.005) redraw(false);
-}
-
-for (const action of ["start", "end", "name"]) {
-  byId(action).onclick = async () => {
-    refusal = await ask(`/walk/${action}`, { wearer: byId("wearer").value }).then(() => "", (error) => error.message);
-    complain(refusal);
-  };
-}
-byId("controls").onsubmit = (event) => {
-  event.preventDefault();
-  if (!byId("name").hidden) byId("name").click();
-};
-
-function route() {
-  const past = location.hash === "#walks";
-  byId("live-view").hidden = past;
-  byId("walks-view").hidden = !past;
-  document.querySelectorAll("nav a").forEach((link, i) => { link.ariaCurrent = i === Number(past) ? "page" : null; });
-  loadWalks();
-  redraw();
-}
-addEventListener("hashchange", route);
-new ResizeObserver(() => redraw()).observe(byId("strides"));
-matchMedia("(prefers-color-scheme: dark)").onchange = () => redraw();
-route();
+addEventListener("hashchange", () => {
+  complain("refusal", "");
+  route();
+});
+// A page that the browser kept for its Back button may be from before the patient's view.
+addEventListener("pageshow", (event) => { if (event.persisted) location.reload(); });
+stepwise.onchange = route;
+showScreen(byId("halt"), { tone: "quiet", headline: "Connecting", detail: "" });
 follow(receive);

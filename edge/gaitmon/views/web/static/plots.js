@@ -51,8 +51,8 @@ function surface(id) {
 const box = (x0, y0, x1, y1) => [[x0, y0], [x1, y0], [x1, y1], [x0, y1], [x0, y0]];
 const circle = (x, y, r) => Array.from({ length: 25 }, (_, i) => [x + r * Math.cos(i * Math.PI / 12), y + r * Math.sin(i * Math.PI / 12)]);
 
-export function drawForce({ samples, contacts }, view, now) {
-  const plot = surface("force");
+export function drawForce(id, { samples, contacts }, view, now) {
+  const plot = surface(id);
   if (!plot) return;
   const span = plot.width > 420 ? 6 : 3;
   const x = (t) => plot.width * (1 - (now - t) / span);
@@ -62,7 +62,8 @@ export function drawForce({ samples, contacts }, view, now) {
   FEET.forEach((foot, side) => {
     const top = side * lane + 19, base = (side + 1) * lane - 14;
     const loads = shown.map((sample) => sample[side + 1]);
-    const [low, high] = newtons ? [0, newtons] : view.load_range[side] ?? [Math.min(...loads), Math.max(...loads)];
+    const seen = loads.filter((load) => load !== null);
+    const [low, high] = newtons ? [0, newtons] : view.load_range[side] ?? [Math.min(...seen), Math.max(...seen)];
     const y = (load) => Math.max(top - 3, Math.min(base + 2, base - (base - top) * (newtons ? 1 : 0.92) * (load - low) / (high - low || 1)));
     const mine = contacts.filter(([t, whose]) => whose === foot && t <= now);
     mine.forEach(([t, , kind], i) => {
@@ -79,7 +80,7 @@ export function drawForce({ samples, contacts }, view, now) {
     plot.line([[0, base], [plot.width, base]], "line");
     plot.line(shown.flatMap(([t], i) => {
       const point = loads[i] === null ? null : [x(t), y(loads[i])];
-      return i && t - shown[i - 1][0] > 0.1 ? [null, point] : [point];
+      return i && t - shown[i - 1][0] > 0.12 ? [null, point] : [point];
     }), foot, 1.8);
     plot.text(side ? "Right" : "Left", 0, top - 10, foot, "left", 700);
     // The drawing trails the feed a little, and its words keep to the drawing.
