@@ -17,7 +17,7 @@ class Trace:
     """The latest samples of the present walk, thinned out."""
 
     def __init__(self) -> None:
-        self._timeline = self.walk_number = 0
+        self._timeline = 0
         self.rows: NDArray[np.float64] = np.empty((0, 3))
         """Time, left total, right total (NaN for an absent foot), and for VGRF each sensor.
 
@@ -27,7 +27,6 @@ class Trace:
     def follow(self, update: Update) -> None:
         if update.timeline != self._timeline:
             self._timeline, self.rows = update.timeline, np.empty((0, 3))
-        self.walk_number = update.walk.number if update.walk else 0
         if update.insole and update.blocks:
             rows = _rows(update.insole, update.blocks)
             rows = np.concatenate((self.rows, rows)) if len(self.rows) else rows

@@ -29,7 +29,7 @@ class DisplaySink(Sink):
     # A third of a brisk swing.
     period_s = 0.125
 
-    def __init__(self, wiring: Wiring, *, patient: bool = False) -> None:
+    def __init__(self, wiring: Wiring) -> None:
         self._wiring = wiring
         self._panel: Panel | None = None
         self._face: Face | None = None
