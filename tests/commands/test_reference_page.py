@@ -12,7 +12,8 @@ from gaitmon.records import Record
 from gaitmon_sim.main import main as simulator
 from stored_walks import store_synthetic
 
-PAGE = (Path(__file__).parents[2] / "docs" / "commands.md").read_text(encoding="utf-8")
+ROOT = Path(__file__).parents[2]
+PAGE = (ROOT / "docs" / "commands.md").read_text(encoding="utf-8")
 FLAG = r"--[a-z][a-z-]+"
 
 
@@ -40,3 +41,22 @@ def test_it_names_every_field_of_every_record(tmp_path):
     walk, _ = store_synthetic(tmp_path / "walks.db", duration_s=5)
     names = {field.name for kind in get_args(Record) for field in fields(kind)}
     assert names | set(walk.as_dict()) <= set(re.findall(r"`(\w+)`", PAGE))
+
+
+def test_it_names_every_environment_variable():
+    sources = " ".join(path.read_text("utf-8") for path in (ROOT / "edge").rglob("*.py"))
+    variable = r"GAITMON_[A-Z_]+"
+    assert set(re.findall(variable, sources)) == set(re.findall(variable, PAGE))
+
+
+@pytest.mark.parametrize(
+    "page", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda page: page.name
+)
+def test_each_link_within_the_docs_leads_somewhere(page):
+    for name, anchor in re.findall(r"\]\(([\w./-]*)(?:#([\w-]+))?\)", page.read_text("utf-8")):
+        target = page.parent / name if name else page
+        assert target.exists(), name
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
+            anchors = [re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-") for text in headings]
+            assert anchor in anchors, f"{name}#{anchor}"
