@@ -1,11 +1,10 @@
 """Files to verdicts at full speed."""
 
-import os
 import statistics
 import subprocess
 import sys
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from importlib.util import find_spec
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -13,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks.rows import FSR_WALK, GAITMON, Row, target
+from benchmarks.rows import FSR_WALK, GAITMON, Row, Setup, Tables, target
 from gaitmon.classify.model import load_model
 from gaitmon.monitor import Monitor
 from gaitmon.records import Verdict
@@ -23,22 +22,24 @@ _ROUNDS = 3
 
 
 class _Usage(NamedTuple):
+    wall_s: float
     cpu_s: float
     resident_mib: float
+    last_line: str
 
 
 def _usage(*command: object) -> _Usage:
     """Of a whole process. A small parent starts it, since a child's peak includes its parent's."""
     parent = (
-        "import resource as r, subprocess as s, sys;"
-        "s.run(sys.argv[1:], stdout=s.DEVNULL, check=True);"
-        "u = r.getrusage(r.RUSAGE_CHILDREN); print(u.ru_utime + u.ru_stime, u.ru_maxrss / 1024)"
+        "import resource as r, subprocess as s, sys, time; began = time.monotonic();"
+        "out = s.check_output(sys.argv[1:]); u = r.getrusage(r.RUSAGE_CHILDREN);"
+        "print(time.monotonic() - began, u.ru_utime + u.ru_stime, u.ru_maxrss / 1024);"
+        "print(out.splitlines()[-1].decode())"
     )
-    return _Usage(*map(float, _output(sys.executable, "-c", parent, *command).split()))
-
-
-def _output(*command: object) -> bytes:
-    return subprocess.check_output([*map(str, command)], env=os.environ | {"OMP_NUM_THREADS": "1"})
+    words = [sys.executable, "-c", parent, *map(str, command)]
+    figures, last_line = subprocess.check_output(words, text=True).splitlines()
+    wall_s, cpu_s, resident_mib = map(float, figures.split())
+    return _Usage(wall_s, cpu_s, resident_mib, last_line)
 
 
 def _analyse(paths: Sequence[Path]) -> tuple[float, int, float]:
@@ -53,53 +54,66 @@ def _analyse(paths: Sequence[Path]) -> tuple[float, int, float]:
     return time.process_time() - began_s, windows, recorded_s
 
 
-def file_rows(data: Path) -> Iterator[Row]:
-    headers = sorted((data / "gaitndd").glob("*.hea"))
-    _, windows, recorded_s = _analyse(headers)
-    what = f"All {len(headers)} gaitndd records to verdicts ({windows} windows)"
-    script = (sys.executable, "-m", "benchmarks.baselines.script", windows, *headers)
-    compared = all(map(find_spec, ("torch", "wfdb", "scipy")))
-    rounds = [
-        (_analyse(headers)[0], float(_output(*script)) if compared else 0.0) for _ in range(_ROUNDS)
-    ]
-    ours_s, theirs_s = map(statistics.median, zip(*rounds, strict=True))
-    whole_s = _usage(*GAITMON, "analyze", *headers).cpu_s
-    if compared:
-        yield _against_script(f"{what}, without imports", ours_s, theirs_s)
-        yield _against_script("The same, whole process", whole_s, _usage(*script).cpu_s)
-    speed = recorded_s / whole_s
-    yield Row(
-        f"{'The same' if compared else what}, against the clock",
-        f"{speed:.0f}× real time",
-        target=target("at least 2000×", speed >= 2000),
-    )
-    walks = sorted((data / "gaitpdb").glob("Si*_01.txt*"))
+def file_tables(setup: Setup) -> Tables:
+    few = 6 if setup.quick else None
+    walks = sorted((setup.data / "gaitpdb").glob("Si*_01.txt*"))[:few]
     took_s, _, recorded_s = _analyse(walks)
-    yield Row(
-        f"{len(walks)} gaitpdb text files to verdicts", f"{recorded_s / took_s:.0f}× real time"
+    text = Row(
+        f"{len(walks)} gaitpdb tables, one core", f"{recorded_s / took_s:.0f}× real time"
     )
-    yield from _length_rows(data)
+    headers = sorted((setup.data / "gaitndd").glob("*.hea"))[:few]
+    return {"files": [*_gaitndd_rows(headers, setup), text], "length": _length_rows(setup)}
 
 
-def _against_script(what: str, ours_s: float, theirs_s: float) -> Row:
+def _gaitndd_rows(headers: Sequence[Path], setup: Setup) -> list[Row]:
+    can_compare = all(map(find_spec, ("torch", "wfdb", "scipy")))
+    work_s, ours, scripts = [], [], []
+    for _ in setup.rounds(_ROUNDS):
+        took_s, windows, recorded_s = _analyse(headers)
+        work_s.append(took_s)
+        ours.append(_usage(*GAITMON, "analyze", *headers))
+        if can_compare:
+            script = ("-m", "benchmarks.baselines.script", windows, *headers)
+            scripts.append(_usage(sys.executable, *script))
+    what = f"{len(headers)} gaitndd records"
+    speed = recorded_s / statistics.median(usage.cpu_s for usage in ours)
+    aim = target("at least 2000×", speed >= 2000)
+    return [
+        _against_script(
+            f"{what}, the whole command, all cores",
+            [usage.wall_s for usage in ours],
+            [usage.wall_s for usage in scripts],
+            times_faster=3,
+        ),
+        _against_script(
+            f"{what}, without start-up, one core",
+            work_s,
+            [float(usage.last_line) for usage in scripts],
+            times_faster=2,
+        ),
+        Row(f"{what}, the whole command, for each core", f"{speed:.0f}× real time", target=aim),
+    ]
+
+
+def _against_script(what: str, ours: list[float], theirs: list[float], times_faster: int) -> Row:
+    ours_s = statistics.median(ours)
+    if not theirs:
+        return Row(what, f"{ours_s:.2f} s")
+    theirs_s = statistics.median(theirs)
     faster = theirs_s / ours_s
-    aim = target("at least 2×", faster >= 2)
+    aim = target(f"at least {times_faster}×", faster >= times_faster)
     return Row(what, f"{ours_s:.2f} s", f"{theirs_s:.2f} s", f"{faster:.1f}× faster", aim)
 
 
-def _length_rows(data: Path) -> Iterator[Row]:
-    values = np.vstack([block.values for block in open_recording(data / FSR_WALK).blocks()])
-    text = "".join(f"{left:.0f},{right:.0f}\n" for left, right in values.tolist())
+def _length_rows(setup: Setup) -> list[Row]:
+    values = np.vstack([block.values for block in open_recording(setup.walk(FSR_WALK)).blocks()])
+    five_minutes = "".join(f"{left:.0f},{right:.0f}\n" for left, right in values.tolist())
+    rows = []
     with TemporaryDirectory() as folder:
-        usages = []
-        for repeats in (12, 120):
+        for hours in (1,) if setup.quick else (1, 10):
             path = Path(folder, "walk.csv")
-            path.write_text("left,right\n" + text * repeats)
-            usages.append(_usage(*GAITMON, "analyze", path, "--rate", "300"))
-    hour, ten = usages
-    yield Row(
-        "A table of ten hours, beside one of an hour",
-        f"{ten.cpu_s:.1f} s, {ten.resident_mib:.0f} MiB",
-        f"{hour.cpu_s:.1f} s, {hour.resident_mib:.0f} MiB",
-        f"{ten.cpu_s / hour.cpu_s:.1f}×, {ten.resident_mib / hour.resident_mib:.2f}×",
-    )
+            path.write_text("left,right\n" + five_minutes * 12 * hours)
+            usage = _usage(*GAITMON, "analyze", path, "--rate", "300")
+            figures = f"{usage.cpu_s:.1f} s, {usage.resident_mib:.0f} MiB"
+            rows.append(Row(f"A table of {hours} h at 300 Hz", figures))
+    return rows

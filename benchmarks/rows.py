@@ -1,12 +1,26 @@
-"""What every benchmark gives: lines of one table."""
+"""What every benchmark is given, and what it gives: rows of the tables in docs/performance.md."""
 
 import sys
+from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
 GAITMON = (str(Path(sys.executable).with_name("gaitmon")),)
 FSR_WALK = "gaitndd/park1.hea"
 VGRF_WALK = "gaitpdb/GaPt03_01.txt"
+
+
+class Setup(NamedTuple):
+    data: Path
+    quick: bool
+    """Only shows that the benchmark runs."""
+
+    def walk(self, name: str) -> Path:
+        path = self.data / name
+        return path if path.exists() else path.with_name(f"{path.name}.gz")
+
+    def rounds(self, count: int) -> range:
+        return range(1 if self.quick else count)
 
 
 class Row(NamedTuple):
@@ -17,10 +31,22 @@ class Row(NamedTuple):
     target: str = ""
 
 
-def walk_path(data: Path, name: str) -> Path:
-    path = data / name
-    return path if path.exists() else path.with_name(f"{path.name}.gz")
+Tables = dict[str, list[Row]]
+"""By the name that the page knows each by."""
 
 
 def target(words: str, met: bool) -> str:
     return f"{words}: {'met' if met else '**missed**'}"
+
+
+def at_most(value: float, limit: float | None, unit: str) -> str:
+    return "" if limit is None else target(f"at most {limit:g}{unit}", value <= limit)
+
+
+def markdown(rows: Iterable[Row]) -> str:
+    """A column that no row fills is left out."""
+    heading = Row("What", "Measured", "Baseline", "Ratio", "Target")
+    columns = [
+        (title, "---", *cells) for title, *cells in zip(heading, *rows, strict=True) if any(cells)
+    ]
+    return "\n".join(f"| {' | '.join(line)} |" for line in zip(*columns, strict=True))

@@ -2,11 +2,11 @@
 
 import statistics
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from importlib.util import find_spec
 from pathlib import Path
 
-from benchmarks.rows import FSR_WALK, VGRF_WALK, Row, target, walk_path
+from benchmarks.rows import FSR_WALK, VGRF_WALK, Row, Setup, Tables, target
 from gaitmon.classify.bundle import list_bundles
 from gaitmon.classify.model import DEFAULT_MODELS, Model
 from gaitmon.classify.runtimes import available_runtimes
@@ -14,7 +14,7 @@ from gaitmon.classify.window import Window
 from gaitmon.monitor import Monitor
 from gaitmon.sources.files.recording import open_recording
 
-_ROUNDS = 9
+_ROUNDS = 5
 _TIMES_FASTER = {"dual-channel": 6} | dict.fromkeys(DEFAULT_MODELS.values(), 10)
 
 
@@ -46,20 +46,21 @@ def _pytorch() -> Callable[[Window], object] | None:
     return torch.inference_mode()(lambda _window: network(*inputs))
 
 
-def window_rows(data: Path) -> Iterator[Row]:
-    pytorch = _pytorch()
+def window_tables(setup: Setup) -> Tables:
+    pytorch, rows = _pytorch(), []
     for bundle in list_bundles():
         name = bundle.manifest.name
-        path = walk_path(data, FSR_WALK if bundle.manifest.insole == "fsr" else VGRF_WALK)
-        calls = {runtime: Model(bundle, runtime).predict for runtime in available_runtimes()}
+        path = setup.walk(FSR_WALK if bundle.manifest.insole == "fsr" else VGRF_WALK)
+        models = [Model(bundle, runtime) for runtime in available_runtimes()]
+        calls = {model.runtime: model.predict for model in models if model.predict}
         # Taking turns, so that a slow spell of the machine falls on all alike.
         racing = {**calls, "pytorch": pytorch} if pytorch else calls
         rounds = [
             {key: _ms_each(call, _fresh_windows(path)) for key, call in racing.items()}
-            for _ in range(_ROUNDS)
+            for _ in setup.rounds(_ROUNDS)
         ]
         ms = {key: statistics.median(one[key] for one in rounds) for key in racing}
-        row = Row(f"One window, {name}", ", ".join(f"{key} {ms[key]:.3f} ms" for key in calls))
+        row = Row(f"`{name}`", ", ".join(f"{key} {ms[key]:.3f} ms" for key in calls))
         if pytorch and name in _TIMES_FASTER:
             faster, wanted = ms["pytorch"] / min(ms[key] for key in calls), _TIMES_FASTER[name]
             row = row._replace(
@@ -67,4 +68,5 @@ def window_rows(data: Path) -> Iterator[Row]:
                 ratio=f"{faster:.1f}× faster",
                 target=target(f"at least {wanted}×", faster >= wanted),
             )
-        yield row
+        rows.append(row)
+    return {"windows": rows}
