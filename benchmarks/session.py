@@ -5,7 +5,7 @@ import re
 import subprocess
 import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
@@ -67,7 +67,7 @@ def measure(
                     latencies_ms.append(1000 * (now_s - record["t"]))
 
         players = (partial(play, *pair) for pair in zip(boards, outlets, strict=True))
-        tasks = (*players, listen, partial(_watch_page, process))
+        tasks: list[Callable[[], None]] = [*players, listen, partial(_watch_page, process)]
         threads = [threading.Thread(target=task, daemon=True) for task in tasks]
         for thread in threads:
             thread.start()
