@@ -10,6 +10,8 @@ from gaitmon.sources.files.dialect import Dialect
 from gaitmon.sources.text.rows import MAX_VALUE, Rows
 
 _MISSING = frozenset(("nan", "na", "n/a", "#n/a", "null", "none", "inf", "-inf", "ovf"))
+# What a sketch adds to some lines, as in `512,498 step!`.
+_REMARK = re.compile(r"(?<=\d) +(?![AaPp][Mm]$)\D+$")
 
 
 def read_cells(
@@ -30,6 +32,8 @@ def read_cells(
             continue
         if not re.search(r"\d", line) and cells[0].lower() not in _MISSING:
             continue
+        if len(cells) == width and not cells[-1][-1:].isdigit():
+            cells[-1] = _REMARK.sub("", cells[-1])
         row = [dialect.notation.value(cell) for cell in cells[:width]]
         if line in titles and not math.isfinite(sum(row)):
             continue

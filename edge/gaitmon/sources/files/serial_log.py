@@ -10,6 +10,7 @@ from gaitmon.errors import GaitmonError
 from gaitmon.sources.text.line_kinds import STUDIED_LINES, LineSorter
 from gaitmon.sources.text.line_shapes import STAMP, Shape, split_line
 from gaitmon.sources.text.multiline import sample_kinds
+from gaitmon.sources.text.names import side_of
 from gaitmon.sources.text.notation import is_value
 
 Cells = Callable[[str], list[str]]
@@ -31,7 +32,7 @@ def is_log(lines: list[str], probe: list[str], cells: Cells, *, headed: bool) ->
     stamped = sum(bool(_STAMPED.fullmatch(line)) for line in probe) > len(probe) / 2
     last = lines[-STUDIED_LINES:]
     printed = labelled or (not headed and (stamped or _leaves_numbers_astray(cells, probe)))
-    if not (printed or _needs_sorting(last, cells)):
+    if not (printed or _needs_sorting(last, cells, headed)):
         return False
     split = [found for found in map(split_line, last) if found[1]]
     shapes = Counter(shape for shape, _ in split)
@@ -45,8 +46,8 @@ def is_log(lines: list[str], probe: list[str], cells: Cells, *, headed: bool) ->
     )
 
 
-def _needs_sorting(lines: list[str], cells: Cells) -> bool:
-    """Whether words stand for values, or lines of several kinds take turns."""
+def _needs_sorting(lines: list[str], cells: Cells, headed: bool) -> bool:
+    """Whether words stand for values or name their foot, or lines of several kinds take turns."""
     worded = sum(bool(re.search(r"[^\d\s,;.+eE|-]", line)) for line in lines) > len(lines) / 20
     widths = Counter(len(cells(line)) if line.strip() else 0 for line in lines[-60:])
     ragged = sorted(widths.values())[-2:-1] > [5]
@@ -57,6 +58,8 @@ def _needs_sorting(lines: list[str], cells: Cells) -> bool:
         return bool(sorter.sample_lines)
     all_kinds = sorter.kinds(())
     kinds = sample_kinds(all_kinds, sorter.read(lines, 0.0, np.zeros(len(lines))))
+    if not headed and any(column.foot or side_of(column.name) for column in kinds[0].columns):
+        return True
     # Cells that are empty now and then do not make kinds of line. Rules and headings do.
     if len({kind.tag for kind in kinds}) > 1 or (ragged and len(kinds) > 1):
         return True

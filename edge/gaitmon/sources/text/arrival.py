@@ -30,9 +30,9 @@ _MAKE_UP_S, _MAX_MAKE_UP = 4.0, 0.02
 class Counting:
     """Rows follow one another, except after a silence that the next rows do not make up for."""
 
-    def __init__(self, arrival: Arrival | None, rate_hz: float) -> None:
+    def __init__(self, arrival: Arrival | None, rate_hz: float, start: float = 0) -> None:
         self._arrival, self._rate_hz = arrival, rate_hz
-        self._next = 0.0
+        self._next = float(start)
         self._last_s = math.nan
         self._held: Rows | None = None
 
@@ -90,6 +90,10 @@ class RateFollower:
         self._position = self._shift = self._slope = 0.0
         self._target = (0.0, 0.0)
         self._variance = 0.0
+
+    @property
+    def is_following(self) -> bool:
+        return self._base is not None
 
     def follow(self, stretch: Stretch, times_s: Rows) -> Stretch:
         positions, known = stretch.positions, np.isfinite(times_s)

@@ -24,13 +24,13 @@ _VALUE = re.compile(
     re.ASCII,
 )
 _ON = (
-    "on|true|yes|high|down|stance|pressed|closed|loaded|contact|ground|touch(?:ed|ing)?|active"
+    r"on|true|yes|high|down|stance|pressed|closed|loaded|contact(?! +(?:on|off)\b)|ground|touch(?:ed|ing)?|active"
     "|(?:very )?(?:light|soft|medium|hard|heavy|big)(?: touch| squeeze| press(?:ure)?)?"
 )
 _OFF = r"(?:no|not)[ _]?(?:pressure|pressed|contact|touch|load)|off|false|no|none|low|up|swing"
 _OFF += "|released|open|unloaded|air|lifted|inactive"
-# A word that a colon follows is a label, and so is one before another, as in `contact ON`.
-_SWITCH = re.compile(rf"\b(?:({_OFF})|{_ON})\b(?!\"? *[:=])(?! +(?:on|off)\b)", re.IGNORECASE)
+# A word that a colon follows is a label.
+_SWITCH = re.compile(rf"\b(?:({_OFF})|{_ON})\b(?!\"? *[:=])", re.IGNORECASE)
 _STATE = re.compile(
     r"\b(?:on|off|true|false|yes|no|high|low|up|down|stance|swing|pressed|released)\b(?!\"? *[:=])",
     re.IGNORECASE,

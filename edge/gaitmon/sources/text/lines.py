@@ -75,18 +75,16 @@ class LineDecoder:
         self._undecided = False
 
     @property
-    def readable(self) -> bool:
-        """Whether lines of samples have been recognised, so that the baud rate is right."""
+    def _readable(self) -> bool:
+        """Whether lines of samples have been recognised."""
         return self._sampler is not None or self._above is not None
 
     @property
     def pending(self) -> str | None:
-        """What is awaited, while lines of samples arrive and are held back."""
-        if not (self._above is not None and self._held):
-            return None
-        if self._now_s - self._held[-1].arrived_s > _QUIET_S:
-            return None
-        return _PENDING if self._undecided else "measuring the sample rate"
+        """What the wearer must do, while lines of samples arrive and are held back."""
+        if self._undecided and self._held and self._now_s - self._held[-1].arrived_s < _QUIET_S:
+            return _PENDING
+        return None
 
     def feed(self, data: bytes, now_s: float) -> list[Insole | Run]:
         """Call it with no data too, so that it does not hold lines for ever."""
@@ -105,14 +103,14 @@ class LineDecoder:
 
     def close_link(self, *, final: bool = True) -> list[Insole | Run]:
         """Whatever comes next begins anywhere in a line. If `final`, give up what is held."""
-        self._rest, self._mid_line = b"", self.readable
+        self._rest, self._mid_line = b"", self._readable
         events: list[Insole | Run] = []
         if self._sampler is None and final and self._held_lines >= _MIN_LINES:
             events = self._look(final=True)
         if self._sampler is not None:
             events += self._sampler.feed(self._read([]), final=True)
             self._sampler.timeline.interrupt()
-        elif final or not self.readable:
+        elif final or not self._readable:
             self._begin()
         return events
 
@@ -140,7 +138,7 @@ class LineDecoder:
         self._held_lines += len(packet.texts)
         self._unseen += len(packet.texts)
         while len(held) > 1 and (
-            self._held_lines - len(held[0].texts) > (_KEPT_LINES if self.readable else _NOISE_LINES)
+            self._held_lines - len(held[0].texts) > (_KEPT_LINES if self._readable else _NOISE_LINES)
             or packet.sent[-1] - held[0].sent[-1] > _KEPT_BYTES
         ):
             self._held_lines -= len(held.popleft().texts)

@@ -13,7 +13,7 @@ import numpy as np
 from gaitmon.sources.text.assembly import Part, part_of_each
 from gaitmon.sources.text.rows import Lines, Rows, steps_of
 
-# All in samples. Stamps this close to those of the lines around them come from the same clock.
+# All in samples. Stamps within a burst and this of the lines around them come from one clock.
 _SAME_CLOCK = 3
 _MIN_PATIENCE = 25
 _GAP = 1.6
@@ -25,31 +25,35 @@ class ByClocks:
     @classmethod
     def fitted(
         cls, parts: Sequence[Part], clocks: Sequence[int | None], lines: Lines
-    ) -> Callable[[], "ByClocks"]:
-        """`clocks` are places on each part's lines. With None, its lines are counted."""
+    ) -> tuple[Callable[[], "ByClocks"], float]:
+        """`clocks` are places on each part's lines. With None, its lines are counted.
+
+        With it comes how many samples the senders may be set apart wrongly: 0 on one clock.
+        """
         order = part_of_each(parts, lines)
         ticks = []
         for at, place in enumerate(clocks):
             steps = np.ones(1) if place is None else steps_of(lines.values[order == at, place])
             ticks.append(float(steps[np.abs(steps / np.median(steps) - 1) < 0.5].mean()))
         order = order[order >= 0]
-        burst = np.diff(np.flatnonzero(np.diff(order, prepend=-1, append=-1)))
-        patience = max(_MIN_PATIENCE, 3 * float(np.quantile(burst, 0.9)))
-        trial = cls(parts, clocks, ticks, patience, [0.0] * len(parts))
+        burst = float(np.quantile(np.diff(np.flatnonzero(np.diff(order, prepend=-1, append=-1))), 0.9))
+        trial = cls(parts, clocks, ticks, burst, [0.0] * len(parts))
         trial.feed(lines)
         offsets = [0.0] * len(parts) if clocks[0] is None else trial._offsets
-        return partial(cls, parts, clocks, ticks, patience, offsets)
+        one_clock = clocks[0] is not None and max(map(abs, offsets)) < trial._same_clock
+        return partial(cls, parts, clocks, ticks, burst, offsets), 0.0 if one_clock else burst / 2
 
     def __init__(
         self,
         parts: Sequence[Part],
         clocks: Sequence[int | None],
         ticks: Sequence[float],
-        patience: float,
+        burst: float,
         offsets: Sequence[float],
     ) -> None:
         self._parts, self._clocks, self._ticks = parts, clocks, ticks
-        self._patience = patience * ticks[0]
+        self._patience = max(_MIN_PATIENCE, 3 * burst) * ticks[0]
+        self._same_clock = (_SAME_CLOCK + burst) * ticks[0]
         self._offsets, self._turns = list(offsets), [_MIN_PATIENCE] * len(parts)
         self._stamps = [math.nan] * len(parts)
         self._fresh = [False] * len(parts)  # Whether it has spoken since the first sender did.
@@ -87,7 +91,7 @@ class ByClocks:
                 self._follow_offset(other, self._stamps[other] - self._stamps[0])
             self._fresh[other] = at != 0
         offset = self._offsets[at]
-        return stamp if abs(offset) < _SAME_CLOCK * self._ticks[0] else stamp - offset
+        return stamp if abs(offset) < self._same_clock else stamp - offset
 
     def _follow_offset(self, at: int, seen: float) -> None:
         if math.isnan(seen):

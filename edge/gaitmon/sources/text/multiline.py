@@ -60,7 +60,12 @@ def find_spread(kinds: Sequence[Kind], lines: Lines) -> Spread:
         clocks = [None] * len(parts) if None in clocks else clocks
         parts = [parts[0], *map(_without, parts[1:], clocks[1:])]
         parts = _named(parts, kinds)
-        return Spread(_columns(parts), ByClocks.fitted(parts, clocks, lines), len(parts))
+        merger, blur = ByClocks.fitted(parts, clocks, lines)
+        doubt = (
+            "the lines' clocks differ, so they are matched by their order; "
+            f"the time between the two feet may be off by {blur:g} samples"
+        )
+        return Spread(_columns(parts), merger, len(parts), doubt if blur else None)
     parts = _named(parts, kinds)
     return Spread(_columns(parts), partial(ByTurns, parts), len(parts))
 
@@ -149,7 +154,7 @@ def _without(part: Part, place: int | None) -> Part:
 
 def _by_position(part: Part, lines: Lines) -> Spread | None:
     """A bare `println` for each sensor, with nothing to say which is which."""
-    values = lines.values[(lines.kinds == part.kind) | (lines.kinds == DAMAGED)][:1200, part.places]
+    values = lines.values[(lines.kinds == part.kind) | (lines.kinds == DAMAGED)][:, part.places]
     for count in range(2, min(_MAX_UNLABELLED, len(values) // 8) + 1):
         if _take_turns(values, np.arange(len(values)) % count, unless_flat=True):
             parts = _named([part] * count, [])

@@ -136,8 +136,10 @@ def _rises_by_fits(steps: Rows) -> bool:
 def _counts_steps(steps: Rows) -> bool:
     """Whole seconds come evenly, to a row or so. A sketch's count of steps does not."""
     intervals = np.diff(np.flatnonzero(steps > 0))
-    by_one = bool((steps[steps > 0] == 1).all())
-    return by_one and np.ptp(np.quantile(intervals, (0.1, 0.9))) > 1 + 0.01 * np.median(intervals)
+    if (steps[steps > 0] != 1).any():
+        return False
+    low, usual, high = np.quantile(intervals, (0.1, 0.5, 0.9))
+    return len(intervals) < 20 or bool(high - low > 1 + 0.01 * usual)
 
 
 def _mark_tagged(roles: Roles, columns: Sequence[Column]) -> None:

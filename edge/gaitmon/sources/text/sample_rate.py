@@ -26,7 +26,8 @@ _ROUNDING = 0.42
 _ARRIVAL_ERROR = 0.005
 # Without a counter, only a silence shows that lines were lost. Shorter ones are USB's and radio's.
 _SILENCE_S = 0.25
-_BAUDS = (2400, 4800, 9600, 14400, 19200, 28800, 38400, 57600, 74880, 115200, 230400, 250000)
+# Those slow enough to hold up a loop, with what a 16 MHz Arduino makes of the last two.
+_BAUDS = (2400, 4800, 9600, 19200, 38400, 57600, 115200, 58824, 117647)
 _BITS_A_BYTE = 10
 
 
@@ -111,7 +112,9 @@ def find_counter(roles: Roles, rows: Rows) -> Stamp | None:
     for column in (i for i, role in enumerate(roles) if role == "count"):
         steps = steps_of(rows[:, column])
         if np.count_nonzero(steps == 1) > 0.5 * len(steps):
-            return Stamp(column, 1.0)
+            # Where a link loses much, each stride would have gaps unless they were filled in.
+            lossy = np.mean(steps > 1) > 0.05
+            return Stamp(column, 1.0, "exact", 4.0) if lossy else Stamp(column, 1.0)
     return None
 
 
@@ -131,7 +134,7 @@ def port_clock(counter: Stamp | None, rows: Rows, given_hz: float | None) -> Clo
     _check_rate(rate_hz, "the samples come")
     bytes_a_s = arrival_rate_hz(dict(zip(times_s, rows[:, SENT].tolist(), strict=True))) or 0
     for baud in _BAUDS:
-        if abs(bytes_a_s * _BITS_A_BYTE / baud - 1) < 0.02 and _keeps_step_with_bytes(rows):
+        if abs(bytes_a_s * _BITS_A_BYTE / baud - 1) < 0.012 and _keeps_step_with_bytes(rows):
             return replace(baud_clock(rows, baud), arrival=arrival)
     return Clock(round_rate(rate_hz, _ARRIVAL_ERROR), counter, arrival)
 
@@ -209,12 +212,8 @@ def _spacing(stamps: Rows, signals: Rows) -> _Spacing:
     if steps.mean() <= 0:
         steps = moves
     if np.mean(steps < 0.2 * steps.mean()) > 0.25:
-        # Measure from the start of one batch to the start of another.
-        starts = np.flatnonzero(steps > steps.mean())
-        whole = steps[starts[0] + 1 : starts[-1] + 1] if len(starts) > 1 else steps
-        whole = whole if whole.sum() > 0 else steps
-        tick = float(whole.mean())
-        return _Spacing("arrival", tick, min(usual / float(whole.sum()), 0.01), 2.5 * usual / tick)
+        tick, span = _batched_tick(all_steps if all_steps.sum() > 0 else moves)
+        return _Spacing("arrival", tick, min(usual / span, 0.01), 2.5 * usual / tick)
     ratios = steps / moves[moves <= np.quantile(moves, 0.9)].mean()
     single = steps[np.abs(ratios - 1) <= _ROUNDING]
     if len(single) >= 0.9 * len(steps) and _on_grid(ratios, _ROUNDING) >= 0.995:
@@ -233,6 +232,21 @@ def _spacing(stamps: Rows, signals: Rows) -> _Spacing:
     if _strays_and_returns(all_steps):
         return _Spacing("arrival", tick, min(2 * usual / float(steps.sum()), 0.005), max_step)
     return _Spacing("uneven", tick, 0.005, max_step)
+
+
+def _batched_tick(steps: Rows) -> tuple[float, float]:
+    """The mean step and the time that it was measured over, without the parts that hold a gap."""
+    starts = np.flatnonzero(steps > np.quantile(steps[steps > 0], 0.9, method="lower") / 4)
+    if len(starts) < 2:
+        return float(steps.mean()), float(steps.sum())
+    # From the start of one batch to the start of another.
+    edges = starts[:: max(1, len(starts) // 7)]
+    spans, counts = np.diff(np.cumsum(steps)[edges]), np.diff(edges)
+    typical = np.quantile(spans / counts, 0.5, method="lower")
+    usual = np.abs(spans / counts - typical) <= 0.05 * abs(typical)
+    if spans[usual].sum() <= 0:
+        return float(steps.mean()), float(steps.sum())
+    return float(spans[usual].sum() / counts[usual].sum()), float(spans[usual].sum())
 
 
 def _on_grid(ratios: Rows, within: float) -> float:

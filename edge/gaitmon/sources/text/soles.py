@@ -163,10 +163,13 @@ def _forces(strides: Rows, sign: int) -> tuple[Mask, bool]:
     # Swaying while standing may look like a stride, but does not come back to the same floor.
     lows = (sign * strides).min(axis=1)
     level = np.median(np.abs(lows - np.median(lows, axis=0)), axis=0) < 0.1 * span
-    likely = (_repetition(strides) > _REPEATS) & level & (span > 0.05 * np.abs(usual).max(axis=0))
+    likely = (_repetition(strides) > _REPEATS) & level & (span > 0.08 * np.abs(usual).max(axis=0))
     near = np.mean(loads < _NEAR_POOR_FLOOR, axis=0)
     likely &= near >= _RESTS
     flat: Mask = likely & (np.mean(loads < _NEAR_FLOOR, axis=0) >= _RESTS)
+    # Where the load is small beside the level, as a sway's is, every stride must show the floor.
+    on_floor = np.mean(np.abs(sign * strides - floor) < _NEAR_FLOOR * span, axis=(0, 1))
+    flat &= (span > 0.3 * np.abs(usual).max(axis=0)) | (on_floor > 0.28)
     # Beside analog sensors a switch is the sketch's own verdict, and a signed value is an IMU's.
     low, high = strides.min(axis=(0, 1)), strides.max(axis=(0, 1))
     two_valued = ((strides == low) | (strides == high)).all(axis=(0, 1))
@@ -174,7 +177,7 @@ def _forces(strides: Rows, sign: int) -> tuple[Mask, bool]:
         if (flat & ~doubtful).any():
             flat, likely = flat & ~doubtful, likely & ~doubtful
     if not flat.any():
-        likely &= near >= _RESTS_POORLY
+        likely &= (near >= _RESTS_POORLY) & (span > 0.3 * np.abs(usual).max(axis=0))
         return likely & (span >= _WEAK * span[likely].max(initial=0)), False
     flat &= span >= _WEAK * span[flat].max()
     # A shoe that presses in the swing, or a slow sensor, spoils the floor but not its level.

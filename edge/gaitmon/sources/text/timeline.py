@@ -1,6 +1,8 @@
 """Rows to runs of samples: numbered by their clock, and put on an even grid."""
 
+import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,7 +10,7 @@ from gaitmon.samples import Foot
 from gaitmon.sources.text.arrival import Counting, RateFollower
 from gaitmon.sources.text.grid import FILL_S, Grid, Run
 from gaitmon.sources.text.numbering import MAX_GAP_S, Numbering
-from gaitmon.sources.text.rows import MAX_VALUE, Rows
+from gaitmon.sources.text.rows import MAX_VALUE, SENT, Rows
 from gaitmon.sources.text.sample_rate import Clock
 
 __all__ = ["MAX_GAP_S", "MAX_VALUE", "RESTART_GAP_S", "Run", "Timeline"]
@@ -55,11 +57,18 @@ class Timeline:
             max_step = self._long_step if stretch.resampled or self._bridged else 1.6
             jitter_s = stretch.jitter / self._clock.rate_hz
             runs += self._grid.feed(stretch.positions, table, jitter_s, max_step)
+            stamp = self._clock.stamp
+            if stamp and stamp.column == SENT and self._follower.is_following:
+                # A full port never changes its pace, so this one was only nearly full by chance.
+                self._clock = replace(self._clock, stamp=None)
+                start = math.floor(stretch.positions[-1]) + 1
+                self._numbering = Counting(arrival, self._clock.rate_hz, start)
+                self._follower = RateFollower(self._clock.rate_hz)
         return runs + self._grid.finish() if final else runs
 
     def interrupt(self) -> None:
         """The link was closed. Only a clock or a counter can tell how long for."""
-        if self._clock.stamp is None or self._clock.stamp.column < 0:
+        if self._clock.stamp is None or self._clock.stamp.column == SENT:
             self._grid.restart()
             self._numbering = self._new_numbering()
             self._follower = RateFollower(self._clock.rate_hz)
