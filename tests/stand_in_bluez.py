@@ -11,6 +11,7 @@ import subprocess
 import threading
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import partial
 
 from dbus_fast import Message, MessageType, Variant
 from dbus_fast.aio import MessageBus
@@ -81,11 +82,13 @@ class BlueZ:
     def send(self, board, payloads):
         """Each as one notification, which is lost unless somebody has subscribed."""
 
-        def notify():
-            for payload in payloads if board.notifying else ():
+        def notify(batch):
+            for payload in batch if board.notifying else ():
                 self._change(board.notifying, Value=payload)
 
-        self._call(notify)
+        # dbus-fast takes a full socket for a broken one, so only a few go at a time.
+        for at in range(0, len(payloads), 50):
+            self._call(partial(notify, payloads[at : at + 50]))
 
     def switch_off(self, board):
         board.powered = False

@@ -52,7 +52,8 @@ class ArrivalClock:
         self._points: list[_Point] = []
         self._best: _Point | None = None
         self._span_s = self._first_span_s = first_span_s
-        self._span_end_s = self._on_time_s = 0.0
+        self._span_end_s = self._late_since_s = 0.0
+        self._least_late: _Point | None = None
 
     @property
     def unsteadiness_s(self) -> float:
@@ -74,8 +75,10 @@ class ArrivalClock:
         if self._first_s is None:
             self._first_s = arrived_s
         self.observed_s = arrived_s - self._first_s
-        if self._best is None or self._has_stepped(point, arrived_s):
+        if self._best is None:
             self._begin(point, arrived_s)
+        elif beyond_step := self._find_step(point, arrived_s):
+            self._begin(beyond_step, arrived_s)
         elif arrived_s >= self._span_end_s:
             self._add(self._best)
             self._best, self._span_end_s = point, arrived_s + self._span_s
@@ -86,18 +89,23 @@ class ArrivalClock:
     def _excess_s(self, point: _Point) -> float:
         return point.delay_s - self._offset_s - self._slope * point.board_s
 
-    def _has_stepped(self, point: _Point, arrived_s: float) -> bool:
+    def _find_step(self, point: _Point, arrived_s: float) -> _Point | None:
+        """The least delayed arrival since the line ceased to hold, if it has."""
         excess_s = self._excess_s(point)
         step_s = max(_SCATTERS * self._scatter_s, self._least_step_s)
         if excess_s <= step_s:
-            self._on_time_s = arrived_s
-        return (self._is_settled and excess_s < -step_s) or arrived_s - self._on_time_s > _LATE_S
+            self._least_late = None
+            return point if self._is_settled and excess_s < -step_s else None
+        if self._least_late is None:
+            self._late_since_s = arrived_s
+        self._least_late = min(point, self._least_late or point, key=self._excess_s)
+        return self._least_late if arrived_s - self._late_since_s > _LATE_S else None
 
     def _begin(self, point: _Point, arrived_s: float) -> None:
         self._points, self._best, self._known_slope = [], point, self._slope
         self._span_s, self._span_end_s = self._first_span_s, arrived_s + self._first_span_s
         self._offset_s += self._excess_s(point)
-        self._on_time_s = arrived_s
+        self._least_late = None
 
     def _add(self, point: _Point) -> None:
         points = self._points = [*self._points[1 - _MOST_POINTS :], point]

@@ -44,6 +44,9 @@ class _FootFile:
         """When its first row was taken, on the time axis of both feet."""
         self.speed = 1.0
         """Of its clock against that axis."""
+        self.follows_stamps = True
+        self.last_read: tuple[float, int, float] | None = None
+        """The rate, and the index and stamp at which reading last stopped."""
 
     def blocks(self) -> Iterator[Block]:
         return map(self._half.of, self.recording.blocks())
@@ -92,7 +95,10 @@ class _FootFile:
         last_s, delay_s = None, 0.0
         for block in self.blocks():
             counted_s = np.arange(block.start, block.stop) / rate_hz
-            raw_s = np.zeros(len(counted_s)) if block.times_s is None else block.times_s - counted_s
+            raw_s = np.zeros(len(counted_s))
+            if block.times_s is not None and self.follows_stamps:
+                raw_s = block.times_s - counted_s
+                self.last_read = (rate_hz, block.stop, float(block.times_s[-1]))
             steps_s = np.diff(raw_s, prepend=raw_s[0] if last_s is None else last_s)
             steps_s[~((steps_s >= -_BACK_S) & (steps_s <= MAX_GAP_S))] = 0
             delays_s = delay_s + np.cumsum(steps_s)
@@ -144,6 +150,9 @@ def _align(left: _FootFile, right: _FootFile) -> None:
     loads = left.load(), right.load()
     left_s, right_s = left.first_stamp_s(), right.first_stamp_s()
     later_s = 0.0 if left_s is None or right_s is None else right_s - left_s
+    if not later_s and left.last_read == right.last_read:
+        # Cut from one table, so its rows belong together as they are.
+        left.follows_stamps = right.follows_stamps = False
     lag = -round(later_s * alternation.RATE_HZ)
     if abs(later_s) > _SAME_CLOCK_S:
         by_stamps, by_rows = (

@@ -172,7 +172,8 @@ class BluetoothLink(Link):
         lacks = f"characteristic {self._characteristic}" if self._characteristic else "Nordic UART"
         raise GaitmonError(
             f"{self._url} has no {lacks} that notifies; name the one with the samples, as in "
-            f"ble://{quote(self._wanted, ':')}/UUID, from {', '.join(c.uuid for c in sending)}"
+            f"ble://{quote(self._wanted, ':')}/UUID, "
+            f"from {', '.join(sorted(c.uuid for c in sending))}"
         )
 
 

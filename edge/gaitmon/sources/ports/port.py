@@ -188,9 +188,10 @@ class PortReader:
                 connection.overdue_s, connection.unread = now_s + _FIRST_SAMPLE_S, b""
         if data and (pending or not connection.sampled):
             connection.alive_s = now_s
-        if pending and now_s < connection.alive_s + _QUIET_S:
+        if pending:
+            connection.search, connection.unread = None, b""
             self._keep_baud(connection.link)
-            return self._report(NotYet(pending))
+            return self._report(NotYet(pending)) if now_s > connection.overdue_s else []
         if search and search.is_trying and not search.failed:
             return self._report(NotYet(f"{self._port} sends garbage; trying other baud rates"))
         if now_s <= connection.overdue_s:
@@ -220,7 +221,7 @@ class PortReader:
         # After samples, a few stray bytes are only the start of the next.
         fewest_bytes = _KEPT_BYTES // 2 if connection.sampled else 1
         unread = connection.unread
-        if self.pending or len(unread) < fewest_bytes:
+        if len(unread) < fewest_bytes:
             return troubles.silent(self._port, connection.link, self.rival())
         searched = bool(connection.search and connection.search.failed)
         return self.rival() or troubles.unreadable(self._port, unread, searched)
