@@ -41,9 +41,10 @@ def test_a_fault_is_named_with_its_foot_and_withdraws_the_verdict(column, foot, 
     assert states(records)[-1] == "walking"
 
 
-def test_an_insole_that_reads_nothing_is_a_fault_of_both_feet():
+def test_an_insole_that_reads_nothing_is_off_the_feet_and_no_fault():
     records = monitored(Walker().insole, np.zeros((3000, 2)))
-    assert records[-1].faults[0].startswith("both feet")
+    assert of_type(records, "status")[-1].activity == "unloaded"
+    assert records[-1].faults == ()
 
 
 @pytest.mark.parametrize("name", ["hunt20", "als5"])

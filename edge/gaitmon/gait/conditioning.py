@@ -27,8 +27,6 @@ class Conditioner:
         self._kernel = np.ones(self._width)
         self._tail: Loads = np.empty((0, 2))
         self._stop = 0
-        self.lag_samples = 0.5 * (1 - self._width % 2)
-        """Add this to an output's index to get the centre of the samples that made it."""
 
     def feed(self, block: Block) -> tuple[int, Loads]:
         """The index of the first new output, and the outputs. They trail the input by 13 ms."""

@@ -36,8 +36,6 @@ class Cycle:
     """Each foot's unloaded level and range."""
     sensors: Floats | None
     """The 16 forces in newtons, for a vgrf insole."""
-    complete: bool = True
-    """Whether every working foot took part."""
     turn: bool = False
 
     @cached_property

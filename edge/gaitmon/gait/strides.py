@@ -4,12 +4,8 @@ from typing import NamedTuple
 
 from gaitmon.records import Stride
 
-# A longer stride holds a stop. The slowest steady walker in either collection takes 1.9 s.
-MAX_STRIDE_S = 2.5
 MIN_STRIDE_S = 0.5
-# Walking needs over half. The margin allows for a sensor that misses the heel or the toes.
-MIN_STANCE_SHARE = 0.4
-_MAX_STANCE_SHARE = 0.95
+MAX_STRIDE_S = 4.5
 
 
 class FootStride(NamedTuple):
@@ -31,35 +27,9 @@ class FootStride(NamedTuple):
     def swing_s(self) -> float:
         return self.end_s - self.toe_off_s
 
-    def could_be_walking(self) -> bool:
-        stride_s = self.stride_s
-        return (
-            stride_s >= MIN_STRIDE_S
-            and MIN_STANCE_SHARE * stride_s <= self.stance_s <= _MAX_STANCE_SHARE * stride_s
-        )
-
-
-class FootClock:
-    """Pairs up one foot's contacts."""
-
-    def __init__(self) -> None:
-        self._strike_s: float | None = None
-        self._toe_off_s: float | None = None
-        self.latest: FootStride | None = None
-        """The stride that the last heel strike ended, if it ended one."""
-
-    def forget(self) -> None:
-        self._strike_s = self._toe_off_s = self.latest = None
-
-    def lift(self, t: float) -> None:
-        self._toe_off_s = t
-
-    def land(self, t: float) -> FootStride | None:
-        strike_s, toe_off_s = self._strike_s, self._toe_off_s
-        self._strike_s, self._toe_off_s, self.latest = t, None, None
-        if strike_s is not None and toe_off_s is not None and t - strike_s <= MAX_STRIDE_S:
-            self.latest = FootStride(strike_s, toe_off_s, t)
-        return self.latest
+    @property
+    def stance_share(self) -> float:
+        return (self.toe_off_s - self.strike_s) / (self.end_s - self.strike_s)
 
 
 def stride_record(t: float, left: FootStride | None, right: FootStride | None) -> Stride:

@@ -1,0 +1,215 @@
+"""Finds a gait in the last few seconds, without knowing the insole's scale or polarity.
+
+1. Take each foot's floor and range from a short stretch, then from longer ones for slow walkers.
+2. Find the steps at that scale, with the load either way up.
+3. Believe them once enough in a row are regular. A scale that the wearer has walked at needs few.
+4. Go back to where that walking began, so that its first steps are reported late and not never.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from gaitmon.gait.conditioning import Loads
+from gaitmon.gait.contacts import ContactDetector, Scale
+from gaitmon.gait.polarity import ENOUGH_EVIDENCE, Polarity, upright_evidence
+from gaitmon.gait.ring import Ring
+from gaitmon.gait.swings import Step, StepFinder, pause_s
+from gaitmon.samples import Insole
+
+# The longest holds four of one foot's slowest strides.
+_STRETCHES_S = (3.5, 8.0, 18.0)
+LOOK_BACK_S = _STRETCHES_S[-1]
+# Steps in a row. With the wearer's own scale; with none yet; with one that disagrees.
+_KNOWN_STEPS, _NEW_STEPS, _DOUBTFUL_STEPS = 3, 4, 7
+# Shares of the known range. A shift of weight has a raised floor, and tapping a small range.
+_RAISED_FLOOR = 0.06
+_SMALL_RANGE = 0.55
+_LEAST_RANGE = 0.15
+# A vgrf insole is in newtons: a small child's step, and what a tight shoe may leave in swing.
+_LEAST_RANGE_N = 170.0
+_MOST_FLOOR_OVER_RANGE = 0.5
+# A converter's last bit flickers like a switch, but on a reading many times as large.
+_FLICKER_COUNTS, _FLICKER_SHARE = 8.0, 0.02
+_FLOOR_BAND = 0.2
+_MIN_AIRBORNE = 0.12
+_FLOORS_AGREE = 0.12
+# Stricter than for a step within a walk, since these few must carry the whole decision.
+_MIN_SLOPE_HZ = 1.25
+_MIN_RANGES_A_STRIDE = 3.3
+_EVEN_RHYTHM = 1.5
+_MIN_STEP_SHARE = 0.2
+
+
+@dataclass(frozen=True, slots=True)
+class Onset:
+    sign: int
+    evidence: float
+    """Of polarity; see `upright_evidence`."""
+    finder: StepFinder
+    steps: list[Step]
+    """From the start of this walking until now."""
+
+
+class OnsetSearch:
+    """Columns 0 and 1 of the ring are the feet's loads, and 2 and 3 the same turned over."""
+
+    def __init__(self, insole: Insole, loads: Ring, polarity: Polarity) -> None:
+        self._rate_hz, self._loads, self._polarity = insole.rate_hz, loads, polarity
+        self._in_newtons = insole.kind == "vgrf"
+        self._feet = len(set(insole.feet))
+
+    def find(
+        self, columns: Sequence[int], known: Sequence[Scale | None], since: int, now: int
+    ) -> Onset | None:
+        """A gait of exactly these feet, within samples [since, now), that is still going on."""
+        for stretch_s in _STRETCHES_S:
+            start = max(since, now - round(stretch_s * self._rate_hz))
+            loads = self._loads.rows(start, now)
+            if onset := self._in_stretch(loads, columns, known, start, since):
+                return onset
+            if start == since:
+                break
+        return None
+
+    def _in_stretch(
+        self,
+        loads: Loads,
+        columns: Sequence[int],
+        known: Sequence[Scale | None],
+        start: int,
+        since: int,
+    ) -> Onset | None:
+        polarity, now = self._polarity, start + len(loads)
+        for sign in (polarity.sign, -polarity.sign)[: 1 if polarity.settled else 2]:
+            priors = known if sign == polarity.sign else (None, None)
+            scales = {}
+            for column in columns:
+                if not (scale := self._scale(loads[:, ring_column(column, sign)], priors[column])):
+                    break
+                scales[column] = scale
+            else:
+                run = _latest_run(self._steps(sign, scales, start, now)[1], now / self._rate_hz)
+                needed = self._steps_needed(run, scales, priors)
+                if len(run) < needed or not self._is_gait(run[-needed:], priors):
+                    continue
+                span = loads[max(0, round(run[0].t * self._rate_hz) - start) :]
+                evidence = sum(upright_evidence(span[:, c], self._rate_hz) for c in columns)
+                sure = ENOUGH_EVIDENCE if len(run) < _DOUBTFUL_STEPS else 0
+                if polarity.settled or polarity.favours(sign, evidence) > sure:
+                    first = max(since, now - round(LOOK_BACK_S * self._rate_hz))
+                    finder, steps = self._steps(sign, scales, first, now)
+                    if bout := _bout(steps, finder.paired):
+                        return Onset(sign, evidence, finder, bout)
+        return None
+
+    def _scale(self, load: Loads, prior: Scale | None) -> Scale | None:
+        low, high = float(load.min()), float(load.max())
+        extent = high - low
+        least = _LEAST_RANGE_N if self._in_newtons else _LEAST_RANGE * prior.range if prior else 0
+        counted = low.is_integer() and high.is_integer()
+        flicker = min(_FLICKER_COUNTS, abs(low) * (0.25 if counted else _FLICKER_SHARE))
+        if extent <= max(least, flicker):
+            return None
+        load = load[:: max(1, round(self._rate_hz / 25))]
+        latest = load[len(load) // 2 :]
+        if np.abs(latest[2:] - latest[:-2]).max(initial=0) < 0.1 * extent:
+            return None
+        if np.count_nonzero(latest < low + _FLOOR_BAND * extent) < _MIN_AIRBORNE * len(latest):
+            return None
+        if self._in_newtons and not prior and low > _MOST_FLOOR_OVER_RANGE * extent:
+            return None
+        lows = np.sort(load[load < low + _FLOOR_BAND * extent])
+        floor = float(lows[len(lows) // 2])
+        return Scale(floor, high - floor, (floor - low) / extent, prior.slope_hz if prior else 0.0)
+
+    def _steps(
+        self, sign: int, scales: dict[int, Scale], start: int, now: int
+    ) -> tuple[StepFinder, list[Step]]:
+        detectors = {
+            c: ContactDetector(self._loads, ring_column(c, sign), self._rate_hz, scale, start, now)
+            for c, scale in scales.items()
+        }
+        finder = StepFinder(detectors, scales)
+        return finder, [event for event in finder.scan(now) if isinstance(event, Step)]
+
+    def _steps_needed(
+        self, run: Sequence[Step], scales: dict[int, Scale], priors: Sequence[Scale | None]
+    ) -> int:
+        pairs = [(scale, prior) for c, scale in scales.items() if (prior := priors[c])]
+        raised = any(prior.share(scale.floor) > _RAISED_FLOOR for scale, prior in pairs)
+        small = pairs and all(scale.range < _SMALL_RANGE * prior.range for scale, prior in pairs)
+        if raised or small or (len(scales) == 2 and not take_turns(run[-_NEW_STEPS:])):
+            return _DOUBTFUL_STEPS
+        # One foot that steps while the other does not is more often a tapping foot than a fault.
+        return (_KNOWN_STEPS if pairs else _NEW_STEPS) + (len(scales) < self._feet)
+
+    def _is_gait(self, run: Sequence[Step], priors: Sequence[Scale | None]) -> bool:
+        landings = [step.landing for step in run]
+        strides = [step.stride for step in run[1:] if step.stride]
+        strides_s = [stride.stride_s for stride in strides]
+        if not strides or max(strides_s) > _EVEN_RHYTHM * min(strides_s):
+            return False
+        if any(abs(found.scale.share(found.floor)) > _FLOORS_AGREE for found in landings):
+            return False
+        stance_share = sum(stride.stance_share for stride in strides) / len(strides)
+        stride_s = sum(strides_s) / len(strides)
+        slope_hz = sum(found.slope_hz for found in landings) / len(landings)
+        if slope_hz < max(_MIN_SLOPE_HZ, _MIN_RANGES_A_STRIDE / stride_s) or (
+            stride_s < 0.55 and stance_share > 0.45
+        ):
+            return False
+        paired = len({step.column for step in run}) == 2
+        like_walking = stance_share > 0.5 and stride_s > 0.75
+        pairs = [(found.scale, prior) for found in landings if (prior := priors[found.column])]
+        if slope_hz < 2.5 and any(p.share(s.floor) > _RAISED_FLOOR for s, p in pairs):
+            return False
+        if pairs and all(scale.range < _SMALL_RANGE * prior.range for scale, prior in pairs):
+            half = all(scale.range > 0.35 * prior.range for scale, prior in pairs)
+            return like_walking and (paired or (self._feet == 1 and half))
+        if not paired and self._feet == 2:
+            return stance_share > 0.45 if pairs else like_walking
+        return stance_share > 0.2
+
+
+def ring_column(column: int, sign: int) -> int:
+    return column if sign > 0 else column + 2
+
+
+def _latest_run(steps: list[Step], now_s: float) -> list[Step]:
+    """The steps at the end that follow one another regularly."""
+    if not steps or not steps[-1].sound or now_s - steps[-1].t > steps[-1].usual_stride_s:
+        return []
+    first = len(steps) - 1
+    while first and steps[first].regular and steps[first - 1].sound:
+        first -= 1
+    return steps[first:]
+
+
+def take_turns(run: Sequence[Step]) -> bool:
+    return all(
+        step.column != before.column
+        and (not step.stride or step.t - before.t > _MIN_STEP_SHARE * step.stride.stride_s)
+        for before, step in pairwise(run)
+    )
+
+
+def _bout(steps: list[Step], paired: bool) -> list[Step]:
+    """Back from the last step as far as a pause, or two in a row that are not sound."""
+    if not steps:
+        return []
+    first = len(steps) - 1
+    longest_s = pause_s(steps[-1], paired)
+    for index in range(first - 1, -1, -1):
+        if steps[first].t - steps[index].t > longest_s or first - index > 2:
+            break
+        if steps[index].sound:
+            first = index
+    if first:
+        # The first swing starts from standing, and so has a gentler side than those that follow.
+        before, step = steps[first - 1 : first + 1]
+        in_time = step.t - before.t < (0.75 if paired else 1.3) * steps[-1].usual_stride_s
+        first -= in_time and paired and before.column != step.column
+    return steps[first:]

@@ -1,0 +1,179 @@
+"""Lifts and landings to steps: which stays on the floor were swings, and which fit a gait."""
+
+from collections import deque
+from collections.abc import Sequence
+
+from gaitmon.gait.contacts import MAX_SWING_S, ContactDetector, Landing, Lift, Scale
+from gaitmon.gait.strides import MAX_STRIDE_S, MIN_STRIDE_S, FootStride
+
+# A foot that loads again within this share of its stride may still be in the same stance...
+_DIP_WITHIN_STRIDE = 0.7
+# ...and without a partner to ask, it is if the gap was under this share of its swing.
+_DIP_WITHIN_SWING = 0.7
+_MAX_DIP_S = 0.3
+# A foot meets or leaves the ground with a corner in its load, where a shift of weight has a curve.
+# Ranges a second: the least for anyone, and what is enough however sharp their usual steps are.
+_MIN_SLOPE_HZ, _ENOUGH_SLOPE_HZ = 1.05, 2.5
+_MIN_SHARE_OF_USUAL_SLOPE = 0.22
+_MAX_FLOOR_SHARE = 0.2
+_MIN_SWING_S = 0.17
+# A foot that carries the body passes this share of its range. One that taps does not.
+_MIN_PEAK_SHARE = 0.45
+_MIN_SPRINT_STRIDE_S = 0.42
+# A hop, or one sensor wired to both inputs.
+_TOGETHER_S = 0.03
+# Beside a foot that is down for over half its stride, this is a sensor that misses most of stance.
+_BRIEF_STANCE_SHARE = 0.35
+_RHYTHM_STEPS = 5
+_SLOPE_STEPS = 10
+
+
+class Step:
+    """A swing and the heel strike that ends it."""
+
+    def __init__(
+        self,
+        landing: Landing,
+        toe_off_s: float | None,
+        last_strike_s: float | None,
+        usual_stride_s: float,
+        scale: Scale,
+    ) -> None:
+        self.landing, self.toe_off_s, self.usual_stride_s = landing, toe_off_s, usual_stride_s
+        self.known_at, self.column, self.t = landing[:3]
+        self.scale = scale
+        """This foot's, as of its last sound step."""
+        self.sound = False
+        """Whether it is a step by this foot's own evidence."""
+        self.regular = False
+        """Whether it also follows a sound step of the other foot, where there is one."""
+        self.stride: FootStride | None = None
+        if toe_off_s is not None and last_strike_s is not None:
+            stride = FootStride(last_strike_s, toe_off_s, self.t)
+            self.stride = stride if 0 < stride.stride_s <= MAX_STRIDE_S else None
+
+    @property
+    def is_brief(self) -> bool:
+        return self.stride is not None and self.stride.stance_share < _BRIEF_STANCE_SHARE
+
+
+def _follows(step: Step, other: Step) -> bool:
+    """Any place within the stride will do, since two boards' clocks may have slid apart."""
+    if not other.sound or abs(step.t - other.t) < _TOGETHER_S:
+        return False
+    if step.stride and step.t - other.t > 1.15 * step.stride.stride_s:
+        return False
+    shares = [s.stride.stance_share for s in (step, other) if s.stride]
+    return not ((step.is_brief or other.is_brief) and max(shares) > 0.5)
+
+
+def _reached_floor(landing: Landing) -> bool:
+    return landing.scale.share(landing.floor) < _MAX_FLOOR_SHARE / 2
+
+
+def _middle(values: Sequence[float]) -> float:
+    return sorted(values)[len(values) // 2]
+
+
+class StepFinder:
+    """Follows one foot, or two that should take turns."""
+
+    def __init__(self, detectors: dict[int, ContactDetector], scales: dict[int, Scale]) -> None:
+        self.detectors = detectors
+        self.paired = len(detectors) == 2
+        self._scales = dict(scales)
+        self._last: list[Step | None] = [None, None]
+        self._lifts_s: list[float | None] = [None, None]
+        self._strides_s: deque[float] = deque(maxlen=_RHYTHM_STEPS)
+        self._swings_s: deque[float] = deque(maxlen=_RHYTHM_STEPS)
+        self._stride_s, self._swing_s = MAX_STRIDE_S, 0.0
+
+    def scan(self, stop: int) -> list[Step | Lift]:
+        """The steps up to `stop`, and those lifts that are surely toe-offs, in order of knowing."""
+        edges = [edge for detector in self.detectors.values() for edge in detector.scan(stop)]
+        edges.sort(key=lambda edge: (edge.known_at, edge.column))
+        if not (self._swing_s or self.paired):
+            self._guess_swing(edges)
+        found: list[Step | Lift] = []
+        for edge in edges:
+            if isinstance(edge, Lift):
+                self._lifts_s[edge.column] = edge.t
+                if self._is_due(edge):
+                    found.append(edge)
+            elif self._is_dip(edge):
+                self._lifts_s[edge.column] = None
+            else:
+                found.append(self._step(edge))
+        return found
+
+    def _guess_swing(self, edges: Sequence[Lift | Landing]) -> None:
+        """Of the latest gaps the longer are swings, since a dip takes turns with them."""
+        gaps_s = [e.low_s for e in edges if isinstance(e, Landing) and e.low_s <= MAX_SWING_S]
+        latest_s = sorted(gaps_s[-4:])
+        self._swing_s = latest_s[-2] if len(latest_s) > 2 else _MIN_SWING_S
+
+    def _other_has_landed(self, column: int) -> bool:
+        own, other = self._last[column], self._last[1 - column]
+        return other is not None and (own is None or other.known_at >= own.known_at)
+
+    def _is_due(self, lift: Lift) -> bool:
+        if self.paired:
+            return self._other_has_landed(lift.column)
+        last = self._last[lift.column]
+        return last is not None and lift.t - last.t > 0.8 * (self._stride_s - self._swing_s)
+
+    def _is_dip(self, landing: Landing) -> bool:
+        column = landing.column
+        last, lift_s = self._last[column], self._lifts_s[column]
+        if last and landing.t - last.t > _DIP_WITHIN_STRIDE * self._stride_s:
+            return False
+        if not self.paired:
+            longest_s = min(_DIP_WITHIN_SWING * self._swing_s, _MAX_DIP_S)
+            short = lift_s is not None and landing.t - lift_s < longest_s
+            return short or not _reached_floor(landing)
+        if last:
+            return not self._other_has_landed(column)
+        # With no heel strike to go by: nobody lifts and lands a foot while the other is in the air.
+        other_lift_s = self._lifts_s[1 - column]
+        within = lift_s is not None and other_lift_s is not None and other_lift_s < lift_s
+        return within or not _reached_floor(landing)
+
+    def _step(self, landing: Landing) -> Step:
+        column, t = landing.column, landing.t
+        last, other, lift_s = self._last[column], self._last[1 - column], self._lifts_s[column]
+        stride_s = t - last.t if last else MAX_STRIDE_S
+        swing_s = None if lift_s is None else t - lift_s
+        sound = self._is_sound(landing, stride_s, swing_s)
+        if sound:
+            usual_hz = self._scales[column].slope_hz or landing.slope_hz
+            usual_hz += (landing.slope_hz - usual_hz) / _SLOPE_STEPS
+            self._scales[column] = Scale(*landing.scale[:3], usual_hz)
+            if stride_s < MAX_STRIDE_S and swing_s is not None:
+                self._strides_s.append(stride_s)
+                self._swings_s.append(swing_s)
+                self._stride_s, self._swing_s = _middle(self._strides_s), _middle(self._swings_s)
+        step = Step(landing, lift_s, last.t if last else None, self._stride_s, self._scales[column])
+        step.sound = sound
+        step.regular = sound and (not self.paired or (other is not None and _follows(step, other)))
+        self._last[column], self._lifts_s[column] = step, None
+        return step
+
+    def _is_sound(self, landing: Landing, stride_s: float, swing_s: float | None) -> bool:
+        scale = self._scales[landing.column]
+        least_hz = min(_MIN_SHARE_OF_USUAL_SLOPE * scale.slope_hz, _ENOUGH_SLOPE_HZ)
+        if landing.slope_hz < max(_MIN_SLOPE_HZ, least_hz) or landing.low_s > MAX_SWING_S:
+            return False
+        if swing_s is None:
+            return True  # The samples began in this swing.
+        sprinting = stride_s >= _MIN_SPRINT_STRIDE_S and swing_s > 0.55 * stride_s
+        return (
+            (stride_s >= MIN_STRIDE_S or sprinting)
+            and landing.low_s >= _MIN_SWING_S
+            and scale.share(landing.floor) <= _MAX_FLOOR_SHARE
+            and scale.share(landing.peak) >= _MIN_PEAK_SHARE
+        )
+
+
+def pause_s(step: Step, paired: bool) -> float:
+    """How long after this step the next must come, or the walker has stopped."""
+    return (1.0 if paired else 1.5) * step.usual_stride_s + 0.8
