@@ -113,3 +113,19 @@ def test_a_stored_walk_keeps_its_condition_and_a_near_duplicate_name_is_pointed_
 def test_a_flag_that_would_do_nothing_gets_a_warning(tables, capsys, flags):
     assert main(["analyze", tables[1], tables[-1], *flags]) == 0
     assert f"{flags[0].partition('=')[0]} does nothing" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("right_rows", [1500, 900])
+def test_a_file_a_foot_is_stored_as_one_walk_that_gives_the_same_records_again(
+    tmp_path, monkeypatch, capsys, right_rows
+):
+    monkeypatch.chdir(tmp_path)
+    left, right = Walker(rate_hz=100).walk(15).values.T
+    for name, values in (("l.csv", left), ("r.csv", right[:right_rows])):
+        rows = np.column_stack([10 * np.arange(len(values)), values])
+        np.savetxt(name, rows, "%d", ",", header="time_ms,force", comments="")
+    assert main(["analyze", "--left=l.csv", "--right=r.csv", "--store=walks.db", "--jsonl"]) == 0
+    first = capsys.readouterr().out
+    assert main(["analyze", "1", "--store=walks.db", "--jsonl"]) == 0
+    assert capsys.readouterr().out == first
+    assert '"foot": "left"' in first and '"foot": "right"' in first
