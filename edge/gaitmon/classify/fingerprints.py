@@ -14,5 +14,5 @@ RUN_STRIDES = 6
 
 def fingerprint(run: Sequence[Cycle]) -> str:
     """Of consecutive strides with both feet. Nothing of the recording can be read back from it."""
-    rhythm = bytes(int(100 * value) for cycle in run for value in cycle.intervals[:4])
+    rhythm = bytes(int(100 * value) % 256 for cycle in run for value in cycle.intervals[:4])
     return blake2b(rhythm, digest_size=5).hexdigest()
