@@ -54,7 +54,11 @@ FORMS = {
         BOTH,
     ),
     "numbered feet": ("", "0," + L3 + "\n1," + R3, BOTH),
-    "numbered sensors": ("", "{ms},1,{s[0]}\n{ms},2,{s[2]}\n{ms},3,{s[3]}\n{ms},4,{s[5]}", HEEL_TOE),
+    "numbered sensors": (
+        "",
+        "{ms},1,{s[0]}\n{ms},2,{s[2]}\n{ms},3,{s[3]}\n{ms},4,{s[5]}",
+        HEEL_TOE,
+    ),
     "sensor sentences": ("", "Sensor 1 reads {s[0]}\nSensor 2 reads {s[2]}", {"left": [0, 2]}),
     "pin and value": ("", "34:{s[0]}\n35:{s[1]}\n36:{s[2]}", LEFT),
     "teleplot with time": ("", ">left:{ms}:{l}\n>right:{ms}:{r}", BOTH),
@@ -217,7 +221,9 @@ def test_each_foot_is_placed_by_its_own_stamps(boards, within_ms):
     loads = through_a_port(sent)
     assert np.array_equal(loads["left"][:3000], truth[:, 0])
     # The heel unloads by this many counts a millisecond.
-    falling = np.flatnonzero((np.diff(truth[:, 1]) < 0) & (truth[1:, 1] < 600) & (truth[1:, 1] > 99))
+    falling = np.flatnonzero(
+        (np.diff(truth[:, 1]) < 0) & (truth[1:, 1] < 600) & (truth[1:, 1] > 99)
+    )
     assert np.abs(loads["right"][falling] - truth[falling, 1]).max() < within_ms * 800 / 363
 
 

@@ -155,7 +155,9 @@ def test_the_rate_suggested_for_a_log_without_a_clock_is_near_the_truth(tmp_path
     st.integers(1, 40),
 )
 def test_samples_and_their_reports_do_not_depend_on_the_reads(steps, holes, spacing, size):
-    rows = np.column_stack([np.cumsum([1000, *steps]), np.arange(len(steps) + 1), np.arange(len(steps) + 1)])
+    rows = np.column_stack(
+        [np.cumsum([1000, *steps]), np.arange(len(steps) + 1), np.arange(len(steps) + 1)]
+    )
     rows = rows.astype(float)
     for start, length, column in holes:
         rows[start : start + length, column] = np.nan
@@ -166,7 +168,11 @@ def test_samples_and_their_reports_do_not_depend_on_the_reads(steps, holes, spac
         runs = [run for at in range(0, len(rows), size) for run in timeline.feed(rows[at:][:size])]
         runs += timeline.feed(rows[:0], final=True)
         samples = [
-            (0 if at else run.lost, None if at else run.stamps, *np.nan_to_num(row, nan=-1).round(3))
+            (
+                0 if at else run.lost,
+                None if at else run.stamps,
+                *np.nan_to_num(row, nan=-1).round(3),
+            )
             for run in runs
             for at, row in enumerate(run.values)
         ]

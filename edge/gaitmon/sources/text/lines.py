@@ -138,7 +138,8 @@ class LineDecoder:
         self._held_lines += len(packet.texts)
         self._unseen += len(packet.texts)
         while len(held) > 1 and (
-            self._held_lines - len(held[0].texts) > (_KEPT_LINES if self._readable else _NOISE_LINES)
+            self._held_lines - len(held[0].texts)
+            > (_KEPT_LINES if self._readable else _NOISE_LINES)
             or packet.sent[-1] - held[0].sent[-1] > _KEPT_BYTES
         ):
             self._held_lines -= len(held.popleft().texts)

@@ -36,7 +36,9 @@ class ByClocks:
             steps = np.ones(1) if place is None else steps_of(lines.values[order == at, place])
             ticks.append(float(steps[np.abs(steps / np.median(steps) - 1) < 0.5].mean()))
         order = order[order >= 0]
-        burst = float(np.quantile(np.diff(np.flatnonzero(np.diff(order, prepend=-1, append=-1))), 0.9))
+        burst = float(
+            np.quantile(np.diff(np.flatnonzero(np.diff(order, prepend=-1, append=-1))), 0.9)
+        )
         trial = cls(parts, clocks, ticks, burst, [0.0] * len(parts))
         trial.feed(lines)
         offsets = [0.0] * len(parts) if clocks[0] is None else trial._offsets
