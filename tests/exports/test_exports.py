@@ -208,7 +208,7 @@ def test_edf_marks_where_one_foot_had_no_samples(store):
     blocks = [Block(0, values[:200]), Block(200, values[200:])]
     signals, annotations, _, _ = read_edf(store_blocks(store, Insole("fsr", 100), blocks)[0])
     assert np.array_equal(signals, np.nan_to_num(values, nan=values[149, 1]))
-    assert [a for a in annotations if "samples" in a[2]] == [(1.5, 1.0, "no right samples")]
+    assert [a for a in annotations if a[2].startswith("no ")] == [(1.5, 1.0, "no right samples")]
 
 
 def test_edf_takes_no_more_memory_for_a_longer_walk(store):

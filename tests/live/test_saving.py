@@ -13,6 +13,7 @@ from gaitmon.records import Cue, Status
 from gaitmon.samples import Insole, Stamps
 from gaitmon.store.details import WalkDetails
 from gaitmon.store.history import History
+from gaitmon.store.writer import WalkWriter
 from gaitmon_sim.walker import Walker
 from live_parts import blocks_of
 from stored_walks import all_samples
@@ -67,14 +68,17 @@ def walker():
 
 @pytest.mark.parametrize("walked_s", [0, 15])
 def test_unused_insoles_cost_no_writes_and_the_first_step_is_saved_at_once(
-    recorder, walker, walked_s
+    recorder, walker, walked_s, monkeypatch
 ):
+    commits, write = [], WalkWriter.write
+    monkeypatch.setattr(WalkWriter, "write", lambda *given: commits.append(write(*given)))
     recorder.start()
     parts = [walker.walk(walked_s)] if walked_s else []
     parts += [walker.shoes_off(150), walker.walk(1)]
     for part in parts[:-1]:
         recorder.feed(part.values)
-    assert recorder.unsaved_s > 100
+    assert recorder.unsaved_s > 10
+    assert len(commits) < walked_s + 50
     recorder.feed(parts[-1].values)
     assert recorder.unsaved_s == 0
     sent = np.concatenate([part.values for part in parts])

@@ -22,23 +22,23 @@ class Stillness:
         self._last: Floats | None = None
 
     def follow(self, update: Update) -> bool:
-        """Whether nothing has happened to the insoles in this update, nor for a while before."""
+        """Whether this update brings no news, and the unloaded insoles have long lain still."""
         assert update.walk
         insole, snapshot = update.walk.insole, update.snapshot
-        is_still = not update.records and snapshot.activity in ("unloaded", None)
-        if is_still and update.blocks:
+        if snapshot.state == "walking":
+            self._still_s, self._last = 0.0, None
+        elif update.blocks:
             # With the sample before, so that a change between two updates is seen too.
             before = [] if self._last is None else [self._last]
             values = np.concatenate([*before, *(block.values for block in update.blocks)])
             self._last = values[-1:]
-            self._still_s += len(values) / insole.rate_hz
             is_still = all(
                 _lies_still(_load(values, insole.feet, foot), snapshot.load_range[foot])
                 for foot in FEET
             )
-        if not is_still:
-            self._still_s, self._last = 0.0, None
-        return self._still_s >= _STILL_AFTER_S
+            self._still_s = self._still_s + len(values) / insole.rate_hz if is_still else 0.0
+        is_unloaded = snapshot.activity in ("unloaded", None)
+        return is_unloaded and not update.records and self._still_s >= _STILL_AFTER_S
 
 
 def _load(values: Floats, feet: tuple[Foot, ...], foot: Foot) -> Floats:
