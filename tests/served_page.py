@@ -11,7 +11,7 @@ from urllib.parse import urlsplit
 from gaitmon.live.controls import Controls
 from gaitmon.store.details import WalkDetails
 from gaitmon.store.history import History
-from gaitmon.views.web.sink import PageSink
+from gaitmon.views.web.sink import WATCHED_PERIOD_S, PageSink
 from live_parts import TIMEOUT_S, wait_until
 from running import GAITMON, Running, replay
 
@@ -61,7 +61,7 @@ class ServedPage:
     def _repeat(self):
         """As the live loop does. Without an update, the monitor has fallen silent."""
         last = None
-        while not self._done.wait(self.sink.period_s):
+        while not self._done.wait(WATCHED_PERIOD_S):
             if update := self.update:
                 self.sink.write(
                     replace(update, blocks=(), records=()) if update is last else update

@@ -2,6 +2,7 @@
 
 import math
 import threading
+import time
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
@@ -13,11 +14,11 @@ from gaitmon.records import Contact, Stride
 from gaitmon.store.details import WalkDetails
 from gaitmon.views import words
 from gaitmon.views.trace import TRACE_S, Trace
-from gaitmon.views.web.parts import GREETING, Json, live_parts, screen_json
+from gaitmon.views.web.parts import GREETING, Json, Parts, screen_json
 from gaitmon.views.web.patient_mode import PatientMode
 
 _STRIDES_SHOWN = 60
-# Updates come ten times a second. After this long without one, the page is told that it is stale.
+# After this long without an update, the page is told that it is stale.
 SILENCE_S = 3.0
 
 
@@ -39,10 +40,15 @@ class Feed:
         """Of this walk, or else of the next."""
         self.cue = cue
         self._patient = patient
-        self._trace = Trace()
+        self._trace, self._wording = Trace(), Parts()
+        self._watched_at_s = -math.inf
         self._frame: _Frame | None = None
         self._changed = threading.Condition()
         self._closed = False
+
+    @property
+    def is_watched(self) -> bool:
+        return time.monotonic() - self._watched_at_s < SILENCE_S
 
     def publish(self, update: Update) -> None:
         self._trace.follow(update)
@@ -70,6 +76,7 @@ class Feed:
         sent: Json = {}
         frame, timeline, sent_t = None, -1, -math.inf
         while True:
+            self._watched_at_s = time.monotonic()
             latest = self._after(frame)
             if self._closed or latest is None or latest is frame:
                 screen = words.STOPPED if self._closed else words.STALLED
@@ -85,17 +92,17 @@ class Feed:
                 timeline, sent_t, message["afresh"] = frame.update.timeline, -math.inf, True
             if len(samples := frame.samples[frame.samples[:, 0] > sent_t]):
                 sent_t = samples[-1, 0]
-                rounded = samples.round(4)
-                message["samples"] = np.where(
-                    np.isfinite(rounded), rounded, np.array(None)
-                ).tolist()
+                message["samples"] = [
+                    [value if math.isfinite(value) else None for value in row]
+                    for row in samples.round(4).tolist()
+                ]
             yield message
 
     def _parts(self, frame: _Frame) -> Json:
         """The switch is read here, not from the update, so it holds from the next message."""
         mode, patient = self._patient, self._patient.is_on
         if patient not in frame.parts:
-            parts = live_parts(frame.update, patient)
+            parts = self._wording.of(frame.update, patient)
             if patient and frame.update.details.wearer != mode.wearer:
                 parts["today"] = None
             frame.parts[patient] = parts | {

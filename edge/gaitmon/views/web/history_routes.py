@@ -5,6 +5,7 @@ Reports and weeks are imported when they are first asked for, since most runs ne
 
 import re
 from collections.abc import Callable
+from dataclasses import asdict
 from datetime import date, datetime, timedelta
 from http import HTTPStatus
 from typing import Any
@@ -17,7 +18,7 @@ from gaitmon.store.wearer import clean_wearer, similar_wearers
 from gaitmon.views import words
 from gaitmon.views.change import compare_walks
 from gaitmon.views.measure_table import measure_rows
-from gaitmon.views.web.parts import Json, fields_of, result_json, screen_json, title_of
+from gaitmon.views.web.parts import Json, result_json, screen_json, title_of
 from gaitmon.views.web.server import MAX_BODY_BYTES
 from gaitmon.views.web.site import Site, asked, refusal, sent
 
@@ -80,7 +81,7 @@ def show_walk(site: Site, walk_id: str) -> Json:
         nearest = min(usual, key=lambda other: abs(other.id - walk.id), default=None)
         shown["usual_id"] = nearest and nearest.id
     return shown | {
-        "details": fields_of(walk.details),
+        "details": asdict(walk.details),
         "visit": [_listed(other) for other in visit],
         "namesakes": len(history.walks(walk.wearer)) - 1 if walk.wearer else 0,
     }
@@ -210,7 +211,7 @@ def _listed(walk: StoredWalk, with_verdict: bool = False) -> Json:
         "speed": "".join(f"{'≈' * bool(row.error)}{row.number(row.value)} m/s" for row in speeds),
         "screen": screen_json(words.stored_screen(walk) if with_verdict else _NO_VERDICT_SHOWN),
         # A note may name a disease.
-        "details": fields_of(walk.details) | ({} if with_verdict else {"note": None}),
+        "details": asdict(walk.details) | ({} if with_verdict else {"note": None}),
     }
 
 

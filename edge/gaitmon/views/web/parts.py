@@ -1,6 +1,7 @@
 """The present, in the parts that the page draws. A part is sent only when it has changed."""
 
-from dataclasses import replace
+from dataclasses import asdict, fields, replace
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from gaitmon.classify.manifest import Reference
 from gaitmon.live.sink import EndedWalk, Update
 from gaitmon.records import Summary
 from gaitmon.samples import FEET, VGRF_POSITIONS, Foot
+from gaitmon.snapshot import Snapshot
 from gaitmon.store.details import WalkDetails
 from gaitmon.views import sole, words
 from gaitmon.views.lines import stride_words
@@ -36,13 +38,52 @@ GREETING = {
 }
 
 
-def live_parts(update: Update, patient: bool) -> Json:
-    if update.patient != patient:
-        update = replace(update, patient=patient)
-    walk, snapshot, details, today = update.walk, update.snapshot, update.details, update.today
+# These change from one update to the next, and no verdict or measure is worded from them.
+_RESTLESS = {"blocks", "records", "snapshot", "t", "loaded", "load_range", "steps", "walking_s"}
+_basis_of_update, _basis_of_snapshot = (
+    attrgetter(*(field.name for field in fields(kind) if field.name not in _RESTLESS))
+    for kind in (Update, Snapshot)
+)
+
+
+class Parts:
+    """Wording the verdict and the measures is most of the work, and is needed once a stride."""
+
+    def __init__(self) -> None:
+        self._worded: tuple[object, Json] = None, {}
+
+    def of(self, update: Update, patient: bool) -> Json:
+        if update.patient != patient:
+            update = replace(update, patient=patient)
+        basis = _basis_of_update(update), _basis_of_snapshot(update.snapshot)
+        old_basis, worded = self._worded
+        if basis != old_basis:
+            self._worded = _, worded = basis, _worded_parts(update)
+        return worded | _restless_parts(update)
+
+
+def _worded_parts(update: Update) -> Json:
+    walk, snapshot, today = update.walk, update.snapshot, update.today
     reference = reference_of(update)
     rows = measure_rows(snapshot.measures, reference, AT_A_GLANCE) if walk else []
-    planned_s = details.planned_s if walk else None
+    return {
+        "walk": walk and {"number": walk.number, "wearer": walk.wearer},
+        "details": asdict(update.details),
+        "screen": screen_json(screen_of(update)),
+        "measures": {
+            "rows": [row_json(row) for row in rows],
+            "controls": " ".join(table_notes(rows, reference)),
+            "usual_stride_s": next((row.usual for row in rows if row.key == "stride_s"), None),
+        },
+        "result": update.ended and _ended_json(update.ended, reference, update.patient),
+        "today": today and {"steps": today.steps, "walking": words.span(today.walking_s)},
+        "beat": update.beat_spm,
+    }
+
+
+def _restless_parts(update: Update) -> Json:
+    snapshot, details = update.snapshot, update.details
+    planned_s = details.planned_s if update.walk else None
     return {
         "status": {
             "state": snapshot.state,
@@ -51,29 +92,18 @@ def live_parts(update: Update, patient: bool) -> Json:
             "notices": [f"{words.sentence(notice)}." for notice in update.notices],
             "stride": stride_words(snapshot.stride) if snapshot.stride else "",
         },
-        "walk": walk and {"number": walk.number, "wearer": walk.wearer},
-        "details": fields_of(details),
         "test": {
             "title": words.details_words(details),
             "name": words.walk_test_words(details),
             "time": time_words(update),
             "share": planned_s and int(snapshot.t) / planned_s,
         },
-        "screen": screen_json(screen_of(update)),
-        "measures": {
-            "rows": [row_json(row) for row in rows],
-            "controls": " ".join(table_notes(rows, reference)),
-        },
         "view": {
             "kind": update.insole and update.insole.kind,
             "feet": words.phases(snapshot),
             "load_range": [snapshot.load_range.get(foot) for foot in FEET],
-            "usual_stride_s": next((row.usual for row in rows if row.key == "stride_s"), None),
         },
-        "fit": None if walk else _fit(update),
-        "result": update.ended and _ended_json(update.ended, reference, patient),
-        "today": today and {"steps": today.steps, "walking": words.span(today.walking_s)},
-        "beat": update.beat_spm,
+        "fit": None if update.walk else _fit(update),
     }
 
 
@@ -137,13 +167,8 @@ def title_of(details: WalkDetails) -> str:
     return words.details_words(details) or "Walk"
 
 
-def fields_of(record: Any) -> Json:
-    """Of a dataclass. `asdict` would copy each value, ten times a second."""
-    return {name: getattr(record, name) for name in record.__dataclass_fields__}
-
-
 def screen_json(screen: words.Screen) -> Json:
-    return fields_of(screen) | {
+    return {field.name: getattr(screen, field.name) for field in fields(screen)} | {
         "title": screen.title,
         "track_record": screen.track_record,
         "reasons": screen.reasons,

@@ -14,8 +14,8 @@ from cheroot.ssl.builtin import BuiltinSSLAdapter
 
 from gaitmon.errors import GaitmonError
 
-# A browser opens up to six connections while it loads the page, and then keeps one.
-MAX_CONNECTIONS = 32
+# Served at a time, each by a thread. An open page keeps one, and as many again may wait.
+MAX_CONNECTIONS = 16
 # For a whole request to arrive, and for a browser to take each piece of its answer.
 PATIENCE_S = 10.0
 # The longest note, in the longest way that JSON can spell it.

@@ -19,12 +19,14 @@ from gaitmon.views.web.routes import Page
 from gaitmon.views.web.server import Certificate, Server
 from gaitmon.views.web.site import Site
 
+# Waking is most of the page's cost. The browser smooths the force between updates.
+WATCHED_PERIOD_S = 0.125
+
 log = logging.getLogger("gaitmon")
 
 
 class PageSink(Sink):
     name = "the live page"
-    period_s = 0.1
 
     def __init__(
         self,
@@ -73,6 +75,7 @@ class PageSink(Sink):
 
     def write(self, update: Update) -> None:
         self._site.feed.publish(update)
+        self.period_s = WATCHED_PERIOD_S if self._site.feed.is_watched else Sink.period_s
 
     def close(self) -> None:
         if self._address_file:

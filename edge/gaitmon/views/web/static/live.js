@@ -24,10 +24,10 @@ export function redraw(stridesToo = true) {
 function draw(ms) {
   const behind = (known.samples.at(-1)?.[0] ?? 0) - shownT;
   if (ms - drawnAt < FRAME_MS) return requestAnimationFrame(draw);
-  shownT += behind < 0.005 || behind > 1 ? behind : behind * Math.min(1, (ms - drawnAt) / 160);
+  shownT += behind < 0.005 || behind > 1 ? behind : behind * Math.min(1, (ms - drawnAt) / 200);
   drawnAt = ms;
   drawForce(known.walk ? "force" : "fit-force", known, known.view, shownT);
-  if (!stridesDrawn) drawStrides(known, known.view);
+  if (!stridesDrawn) drawStrides(known, known.measures);
   stridesDrawn = true;
   drawSoles(known, known.sole, shownT);
   drawing = false;

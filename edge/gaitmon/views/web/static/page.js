@@ -109,7 +109,7 @@ function receive({ samples = [], afresh, ...parts }) {
   if (parts.halt || parts.status) halted = Boolean(parts.halt);
   showBeat();
   route();
-  redraw(Boolean(parts.strides || parts.view));
+  redraw(Boolean(parts.strides || parts.measures));
 }
 
 addEventListener("hashchange", () => {

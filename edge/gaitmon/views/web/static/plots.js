@@ -93,7 +93,7 @@ export function drawForce(id, { samples, contacts }, view, now) {
   }
 }
 
-export function drawStrides({ strides }, view) {
+export function drawStrides({ strides }, { usual_stride_s }) {
   const plot = surface("strides");
   if (!plot) return;
   const count = plot.width > 420 ? 60 : 30;
@@ -101,12 +101,12 @@ export function drawStrides({ strides }, view) {
   const times = shown.flatMap((stride) => stride.slice(1)).filter((s) => s !== null).sort((a, b) => a - b);
   // One turn or stumble must not flatten the rest: far strides are drawn at the edge.
   const middle = times[times.length >> 1] ?? 1.1;
-  const all = [middle, ...times.filter((s) => Math.abs(s / middle - 1) < 0.35), ...(view.usual_stride_s ?? [])];
+  const all = [middle, ...times.filter((s) => Math.abs(s / middle - 1) < 0.35), ...(usual_stride_s ?? [])];
   const low = Math.floor(Math.min(...all) * 10 - 0.2) / 10, high = Math.ceil(Math.max(...all) * 10 + 0.2) / 10;
   const [left, top, bottom] = [30, 8, plot.height - 22];
   const x = (i) => left + 8 + (plot.width - left - 14) * (i + count - shown.length) / (count - 1);
   const y = (s) => bottom - (bottom - top) * (Math.min(high, Math.max(low, s)) - low) / (high - low);
-  if (view.usual_stride_s) plot.fill(box(left, y(view.usual_stride_s[0]), plot.width, y(view.usual_stride_s[1])), "band", 0.6);
+  if (usual_stride_s) plot.fill(box(left, y(usual_stride_s[0]), plot.width, y(usual_stride_s[1])), "band", 0.6);
   for (let s = low; s < high + 0.01; s += high - low > 0.75 ? 0.2 : 0.1) {
     plot.line([[left, y(s)], [plot.width, y(s)]], "faint", 1, 0.2);
     plot.text(s.toFixed(1), left - 6, y(s), "faint", "right");
