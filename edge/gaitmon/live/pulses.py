@@ -76,6 +76,9 @@ def main(pin: str, button_pin: str | None = None) -> None:
                     gpiozero.Button(int(button_pin), bounce_time=_BOUNCE_S)
                 )
                 button.when_pressed = lambda: _say("pressed")
+            # Where the system allows it, a beat does not wait its turn on a busy processor.
+            with suppress(OSError, AttributeError):
+                os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(1))
             _say("ready")
             keep_time(output, sys.stdin.fileno())
         except Exception as error:  # gpiozero and each pin library have errors of their own.

@@ -37,7 +37,7 @@ byId("medication-taken").onclick = () => attempt(mark(true).then(({ times }) => 
   byId("dialog-choices").firstChild.textContent = "Close";
 }));
 byId("patient-walk").onclick = (event) => {
-  if (event.detail < 2) attempt(known.walk ? send("/walk/end") : send("/walk/start", known.details));
+  if (event.detail < 2) attempt(known.walk ? send("/walk/end") : send("/walk/start", { ...known.details, test: known.details.test ?? "free" }));
 };
 setInterval(() => { if (!byId("patient-view").hidden) loadMarks(); }, REFRESH_MS);
 
