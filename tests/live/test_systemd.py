@@ -1,3 +1,4 @@
+import argparse
 import configparser
 import socket
 import subprocess
@@ -6,6 +7,8 @@ from pathlib import Path
 
 import pytest
 
+from gaitmon.commands import run
+from gaitmon.commands.source_options import ports_name, required_ports
 from live_parts import Collector, run_loop
 from running import GAITMON, tool
 
@@ -56,6 +59,21 @@ def test_the_unit_passes_systemds_own_check(tmp_path):
     )
     assert result.returncode == 0
     assert UNIT.name not in result.stderr
+
+
+def test_the_units_command_takes_two_boards_when_the_port_is_left_empty():
+    unit = configparser.ConfigParser(interpolation=None)
+    unit.read(UNIT)
+    settings = {
+        "${GAITMON_PORT}": [""],
+        "$GAITMON_OPTIONS": ["--left", "/dev/ttyUSB0", "--right", "/dev/ttyUSB1"],
+    }
+    _, _, *words = unit["Service"]["ExecStart"].split()
+    parser = argparse.ArgumentParser()
+    run.add_arguments(parser)
+    args = parser.parse_args([part for word in words for part in settings.get(word, [word])])
+    name = ports_name(required_ports(args))
+    assert "ttyUSB0" in name and "ttyUSB1" in name
 
 
 def test_the_unit_is_watched_restarted_and_unprivileged():
