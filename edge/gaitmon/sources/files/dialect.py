@@ -22,6 +22,7 @@ _PREAMBLE_LINES = 100
 NO_ROWS = (
     "it holds no rows of numbers; give a WFDB .hea, an EDF file, or a table such as time,left,right"
 )
+_DIGIT = re.compile(r"\d")
 _LETTER = re.compile(r"[^\W\d_]")
 
 
@@ -46,8 +47,12 @@ def find_dialect(lines: list[str], named: bool) -> tuple[Dialect, int, list[str]
     None for a log of lines as a sketch prints them, which has no one separator.
     Unless `named`, a header that does not fit the rows is passed over instead of refused.
     """
-    filled = [line for line in lines if re.search(r"\d", line)]
-    probe = _spread(filled[len(filled) // 4 :], _PROBE_LINES)
+    some = _spread(lines[len(lines) // 4 :], 8 * _PROBE_LINES)
+    filled = [line for line in some if _DIGIT.search(line)]
+    if len(filled) < _PROBE_LINES:
+        filled = [line for line in lines if _DIGIT.search(line)]
+        filled = filled[len(filled) // 4 :]
+    probe = _spread(filled, _PROBE_LINES)
     dialect = max(map(Dialect, _SEPARATORS), key=lambda option: _digits_read(option, probe))
     headed = any(_is_header(dialect, line) for line in lines[:_PREAMBLE_LINES])
     if is_log(lines, probe, dialect.cells, headed=headed):

@@ -48,8 +48,8 @@ class _Cells:
         values[:, :-2] = rows
         if sent is not None:
             values[:, -1] = sent[list(places)]
-        unread = np.flatnonzero(np.isnan(rows[:, self.needed]).any(axis=1))
-        flawed = []
+        holes, flawed = np.isnan(rows), []
+        unread = np.flatnonzero(holes[:, self.needed].any(axis=1) if holes.any() else [])
         for at in unread.tolist():
             cells = self._dialect.cells(lines[places[at]])
             if len(cells) < self._width:

@@ -41,6 +41,10 @@ class Counting:
             rows, self._held = np.vstack([self._held, rows]), None
         if self._arrival is None or not len(rows):
             return [self._stretch(rows, False)] if len(rows) else []
+        last_s = float(rows[-1, self._arrival.column]) * self._arrival.unit_s
+        if 0 <= last_s - self._last_s <= self._arrival.silence_s:  # A port's usual read.
+            self._last_s = last_s
+            return [self._stretch(rows, False)]
         times_s = np.concatenate(
             [[self._last_s], rows[:, self._arrival.column] * self._arrival.unit_s]
         )
@@ -85,7 +89,6 @@ class RateFollower:
         self._knots: deque[tuple[float, float]] = deque(maxlen=_KNOTS)
         self._second = math.nan
         self._earliest = (0.0, math.inf)
-        self._origin_s = math.nan
         self._base: float | None = None  # The lag at which the rate began to move.
         self._position = self._shift = self._slope = 0.0
         self._target = (0.0, 0.0)
@@ -96,8 +99,8 @@ class RateFollower:
         return self._base is not None
 
     def follow(self, stretch: Stretch, times_s: Rows) -> Stretch:
-        positions, known = stretch.positions, np.isfinite(times_s)
-        new_knots = self._add_knots(positions[known], times_s[known]) if known.any() else []
+        positions = stretch.positions
+        new_knots = self._add_knots(positions, times_s)
         if self._base is None:
             self._position = float(positions[-1])
             return stretch
@@ -116,21 +119,25 @@ class RateFollower:
 
     def _add_knots(self, positions: Rows, times_s: Rows) -> list[tuple[float, float]]:
         """The knots that these rows complete, each as a position and the shift that it needs."""
-        if math.isnan(self._origin_s):
-            self._origin_s = float(times_s[0])
-        times_s = times_s - self._origin_s
-        lags, seconds = times_s * self._rate_hz - positions, times_s // _KNOT_S
-        one = seconds[0] == seconds[-1]
         added: list[tuple[float, float]] = []
-        for begin, end in [(0, len(lags))] if one else stretches(seconds[1:] != seconds[:-1]):
-            if seconds[begin] != self._second and self._earliest[1] < math.inf:
-                self._add(self._earliest, added)
-                self._earliest = (0.0, math.inf)
-            self._second = seconds[begin]
+        if times_s[0] == times_s[-1]:  # Of one read, the last row is the earliest for its position.
+            self._see(float(positions[-1]), float(times_s[-1]), added)
+            return added
+        known = np.isfinite(times_s)
+        positions, times_s = positions[known], times_s[known]
+        lags, seconds = times_s * self._rate_hz - positions, times_s // _KNOT_S
+        for begin, end in stretches(seconds[1:] != seconds[:-1]) if len(lags) else ():
             at = begin + int(lags[begin:end].argmin())
-            if lags[at] < self._earliest[1]:
-                self._earliest = (float(positions[at]), float(lags[at]))
+            self._see(float(positions[at]), float(times_s[at]), added)
         return added
+
+    def _see(self, position: float, time_s: float, added: list[tuple[float, float]]) -> None:
+        if time_s // _KNOT_S != self._second and self._earliest[1] < math.inf:
+            self._add(self._earliest, added)
+            self._earliest = (0.0, math.inf)
+        self._second, lag = time_s // _KNOT_S, time_s * self._rate_hz - position
+        if lag < self._earliest[1]:
+            self._earliest = (position, lag)
 
     def _add(self, knot: tuple[float, float], added: list[tuple[float, float]]) -> None:
         knots = self._knots

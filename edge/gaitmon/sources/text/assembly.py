@@ -43,7 +43,7 @@ class OneLine:
 
     def feed(self, lines: Lines, *, final: bool = False) -> Rows:
         kinds, values = lines
-        if (kinds != self._kind).any():
+        if np.count_nonzero(kinds != self._kind):
             values = values[(kinds == self._kind) | (kinds == DAMAGED)]
         if values.shape[1] == self._width + 2:
             return values

@@ -101,16 +101,20 @@ class LineSorter:
                 return at
         return len(lines)
 
-    def read(self, lines: Sequence[str], arrived_s: Rows | float, sent: Rows) -> Lines:
+    def read(
+        self, lines: Sequence[str], arrived_s: Rows | float, sent: Rows | Sequence[int]
+    ) -> Lines:
         """Messages are left out. The last two columns are ARRIVED and SENT."""
         lines, self.strange = self._rewritten(lines), []
         plain = self._pattern.findall("\n".join(lines)) if self._pattern else []
         if plain and len(plain) == len(lines):
-            values = np.full((len(lines), self._width + 2), np.nan)
-            numbers = _numbers(plain).reshape(len(lines), -1)
+            numbers = np.array(plain, np.float64).reshape(len(lines), -1)
+            values = np.empty((len(lines), self._width + 2))
             values[:, : numbers.shape[1]] = numbers
+            if numbers.shape[1] < self._width:
+                values[:, numbers.shape[1] :] = np.nan
             values[:, -2], values[:, -1] = arrived_s, sent
-            return Lines(np.full(len(lines), self._usual), values)
+            return Lines(np.array([self._usual] * len(lines), np.intp), values)
         places, kinds, cells = [], [], []
         for at, line in enumerate(lines):
             for kind, found in self._sorted(at, line):
@@ -120,7 +124,7 @@ class LineSorter:
         values = np.empty((len(places), self._width + 2))
         values[:, :-2] = _numbers(cells).reshape(len(places), self._width)
         values[:, -2] = np.broadcast_to(arrived_s, len(lines))[places]
-        values[:, -1] = sent[places]
+        values[:, -1] = np.asarray(sent)[places]
         return Lines(np.array(kinds, np.intp), values)
 
     def _rewritten(self, lines: Sequence[str]) -> Sequence[str]:

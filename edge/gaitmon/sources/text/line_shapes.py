@@ -52,7 +52,7 @@ def split_line(line: str) -> tuple[Shape, list[str]]:
 def pattern_of(line: str) -> re.Pattern[str]:
     """Finds, in one pass over many lines, those that differ from this one only in plain numbers."""
     around = map(re.escape, split_line(line)[0])
-    return re.compile("^" + r"(-?\d+(?:\.\d+)?)".join(around) + "$", re.ASCII | re.MULTILINE)
+    return re.compile("^" + r"(-?\d{1,20}(?:\.\d+)?)".join(around) + "$", re.ASCII | re.MULTILINE)
 
 
 @lru_cache(maxsize=1024)

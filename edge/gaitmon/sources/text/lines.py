@@ -37,7 +37,6 @@ _QUIET_S = 1.5
 _STRANGE_LINES = 200
 # This many with a sample's count of numbers but other labels are no accident.
 _LEFT_OUT_LINES = 50
-_ENDING = re.compile(rb"\r\n|\r|\n")
 _PENDING = (
     "the lines do not say which values are force under which foot; "
     "walk a few steps, or give --columns"
@@ -121,12 +120,15 @@ class LineDecoder:
         if not data:
             return _Packet(now_s, [], [])
         self._after_cr, data = data.endswith(b"\r"), self._rest + data
-        *whole, rest = _ENDING.split(data)
-        ending = (len(data) - len(rest) - sum(map(len, whole))) / max(1, len(whole))
-        sent = [self._sent + round(end) for end in accumulate(len(line) + ending for line in whole)]
-        self._rest, self._sent = rest[: MAX_LINE_CHARS + 1], sent[-1] if sent else self._sent
+        whole = data.splitlines(keepends=True)
+        self._rest = b"" if data.endswith((b"\r", b"\n")) else whole.pop()[: MAX_LINE_CHARS + 1]
+        _, *sent = accumulate(map(len, whole), initial=self._sent)
+        self._sent = sent[-1] if sent else self._sent
         texts = [
-            line.decode(errors="replace") if len(line) <= MAX_LINE_CHARS else "" for line in whole
+            line.decode(errors="replace").rstrip("\r\n")
+            if len(line.strip()) <= MAX_LINE_CHARS
+            else ""
+            for line in whole
         ]
         if self._mid_line and texts:
             texts, sent, self._mid_line = texts[1:], sent[1:], False
@@ -218,7 +220,7 @@ class LineDecoder:
         sorter, sampler = self._sorter, self._sampler
         assert sorter is not None
         assert sampler is not None
-        runs = sampler.feed(sorter.read(packet.texts, packet.arrived_s, np.array(packet.sent)))
+        runs = sampler.feed(sorter.read(packet.texts, packet.arrived_s, packet.sent))
         self._strange = 0 if runs else self._strange + len(packet.texts)
         for at in sorter.strange:
             self._leave_out(packet.texts[at])

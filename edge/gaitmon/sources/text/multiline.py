@@ -19,6 +19,8 @@ _TURNS = 3
 # Lines much rarer than the commonest are reports, such as the battery's.
 _MIN_SHARE = 0.4
 _MAX_UNLABELLED = 16
+# The share of lines at which the sender changes, with bursts of up to 25.
+_MIN_CHANGES = 0.04
 
 
 @dataclass(frozen=True, slots=True)
@@ -110,7 +112,7 @@ def _take_turns(values: Rows, senders: Indices, *, unless_flat: bool) -> bool:
     together = np.nansum(np.abs(np.diff(signals, axis=0)), axis=0)
     apart = sum(
         np.nansum(np.abs(np.diff(signals[senders == sender], axis=0)), axis=0)
-        for sender in np.unique(senders)
+        for sender in {*senders.tolist()}
     )
     moving = together > 0
     if not moving.any():
@@ -124,6 +126,11 @@ def _by_sender(part: Part, lines: Lines) -> list[Part]:
     values = _values(part, lines)
     values = values[np.isfinite(values).any(axis=1)]
     for at, column in enumerate(values.T[: len(values.T) * (len(values.T) > 1)]):
+        # Each sender speaks often, so a few lines show most columns to be something else.
+        if not 2 <= len({*column[-4 * MAX_CHANNELS :].tolist()}) <= MAX_CHANNELS + 4:
+            continue
+        if np.mean(column[1:] != column[:-1]) <= _MIN_CHANGES:
+            continue
         found, senders, counts = np.unique(column, return_inverse=True, return_counts=True)
         common = found[(counts > 0.2 * counts.max(initial=0)) & (counts > 2) & (found % 1 == 0)]
         known = np.isin(column, common)
@@ -134,14 +141,12 @@ def _by_sender(part: Part, lines: Lines) -> list[Part]:
         named = bool(words) and all(says(word, "sender") for word in words)
         changes = np.mean(senders[1:] != senders[:-1])
         own_clocks = any(
-            np.mean(steps_of(other) < 0) > changes / 4
-            and all(_rises(other[senders == sender]) for sender in np.unique(senders))
+            np.count_nonzero(steps_of(other) < 0) > changes / 4 * len(other)
+            and all(_rises(other[senders == sender]) for sender in {*senders.tolist()})
             for other in rest.T
         )
-        if (named and len(common) == 2 and changes > 0.04) or (
-            (changes > 0.04 and own_clocks)
-            or (changes > 0.7 and _take_turns(rest, senders, unless_flat=False))
-        ):
+        by_turns = changes > 0.7 and _take_turns(rest, senders, unless_flat=False)
+        if (named and len(common) == 2) or own_clocks or by_turns:
             return [replace(_without(part, at), sender=(at, float(one))) for one in common]
     return [part]
 
@@ -153,10 +158,15 @@ def _without(part: Part, place: int | None) -> Part:
 
 
 def _by_position(part: Part, lines: Lines) -> Spread | None:
-    """A bare `println` for each sensor, with nothing to say which is which."""
+    """A bare `println` for each sensor or foot, with nothing to say which is which."""
+    if len(part.places) > _MAX_UNLABELLED:
+        return None
     values = lines.values[(lines.kinds == part.kind) | (lines.kinds == DAMAGED)][:, part.places]
-    for count in range(2, min(_MAX_UNLABELLED, len(values) // 8) + 1):
-        if _take_turns(values, np.arange(len(values)) % count, unless_flat=True):
+    signals = np.nan_to_num(values.T[[not _rises(column) for column in values.T]])
+    together = np.abs(np.diff(signals)).sum(axis=1)
+    for count in range(2, min(_MAX_UNLABELLED // len(part.places), len(values) // 8) + 1):
+        apart = np.abs(signals[:, count:] - signals[:, :-count]).sum(axis=1)
+        if (apart * _TURNS < together).any():
             parts = _named([part] * count, [])
             doubt = (
                 f"every {count} lines seem to be one sample; a lost line would swap them, "

@@ -50,10 +50,20 @@ class Numbering:
         stamps = rows[:, self._stamp.column]
         if not len(rows):
             return []
-        steps = (stamps - np.concatenate([[self._last], stamps[:-1]])) / self._stamp.tick
-        if steps.min() > 1e-6 and steps.max() <= self._stamp.max_step:
+        tick, fresh = self._stamp.tick, self._position < 0
+        steps = (
+            stamps - np.concatenate([[stamps[0] - tick if fresh else self._last], stamps[:-1]])
+        ) / tick
+        low, high = steps.min(), steps.max()
+        if low > 1e-6 and high <= self._stamp.max_step and (len(rows) > 1 or not fresh):
             self._last = float(stamps[-1])
-            return self._place(rows, steps, False)
+            if self._resampling or max(high - 1, 1 - low) * len(rows) > 1e-3:
+                return self._place(rows, steps, False)
+            # Stamps that are exactly even, as most are, leave nothing to check.
+            since, first = self._since + len(rows), self._position + 1
+            self._since, self._drift = since % _CHECK_ROWS, self._drift * (since < _CHECK_ROWS)
+            self._position, self._gaps_in_a_row = self._position + len(rows), 0
+            return [Stretch(False, np.arange(first, first + len(rows)), rows, self._jitter)]
         rows, steps = self._believable(rows[np.abs(stamps) < 1e20], final)
         starts = sorted({0, *np.flatnonzero(np.isnan(steps)).tolist()}) if len(rows) else []
         found = []

@@ -34,7 +34,7 @@ class Timeline:
         If `bridged`, short gaps in both feet at once are filled in too, and not counted as lost.
         """
         self._bridged = bridged
-        self._channels, self._clock = list(channels), clock
+        self._channels, self._clock = np.array(channels), clock
         self._shown = clock.shown if timed else None
         self._grid = Grid(feet, clock.rate_hz, clock.jitter_s)
         self._numbering = self._new_numbering()
@@ -51,7 +51,7 @@ class Timeline:
             if arrival and arrival.sets_pace:
                 times_s = stretch.rows[:, arrival.column] * arrival.unit_s
                 stretch = self._follower.follow(stretch, times_s)
-            table = stretch.rows[:, self._channels]
+            table = stretch.rows.take(self._channels, axis=1)
             if self._shown:
                 table = np.column_stack([table, stretch.rows[:, self._shown[0]] * self._shown[1]])
             max_step = self._long_step if stretch.resampled or self._bridged else 1.6
