@@ -13,8 +13,15 @@ from view_scenes import DISEASES
 ANN, BO = "Ann Meier", "Bo Lindqvist"
 
 
-def press(page, selector):
-    assert_in_reach(page, selector)
+def assert_fits(page, *selectors, sizes=tuple(SIZES)):
+    """At each size, ending with the panel."""
+    for size in sizes:
+        page.set_viewport_size(SIZES[size])
+        assert_in_reach(page, *selectors)
+
+
+def press(page, selector, **where):
+    assert_fits(page, selector, **where)
     page.click(selector)
 
 
@@ -37,10 +44,7 @@ def history(tmp_path):
     return History(tmp_path / "walks.db")
 
 
-@pytest.mark.parametrize("size", SIZES)
-def test_a_visit_is_carried_from_the_wearer_to_the_print(page, tmp_path, history, size):
-    page.set_viewport_size(SIZES[size])
-    is_stepwise = size != "desktop"
+def test_a_visit_is_carried_from_the_wearer_to_the_print_at_every_size(page, tmp_path, history):
     with monitored(tmp_path, ("--speed", 30), "--visit") as (monitor, url):
         page.goto(url)
         page.fill("#wearer", "ann meyer")
@@ -49,16 +53,15 @@ def test_a_visit_is_carried_from_the_wearer_to_the_print(page, tmp_path, history
         press(page, f"#picker .name >> text={ANN}")
 
         expect(page.locator("#feet b")).to_have_text(["Working", "Working"])
-        assert_in_reach(page, "#feet", "#fit-force")
+        assert_fits(page, "#feet", "#fit-force")
         assert (len(history.walks()), monitor.records("contact")) == (2, [])
-        if is_stepwise:
-            press(page, "#onward")
+        press(page, "#onward", sizes=("phone", "panel"))
         choose(page, test=120, condition="usual")
         press(page, "#start")
         expect(page.locator("#clock")).to_contain_text("left")
 
         expect(page.locator("#like")).to_contain_text("Beside the last like walk")
-        assert_in_reach(page, "#figures", "#additions", "#next")
+        assert_fits(page, "#figures", "#additions", "#next")
         page.fill("#additions [name=distance_m]", "150,5")
         expect(page.locator("#result-title")).to_contain_text("2-min walk")
         page.fill("#additions [name=note]", "With a stick")
@@ -108,10 +111,10 @@ def test_walks_are_compared_corrected_and_deleted_and_a_patient_sees_none_of_it(
 
         press(page, "#to-patient")
         expect(page.locator("#today-steps")).to_have_text(re.compile(r"[1-9]\d+"))
-        assert_in_reach(page, "#today")
+        assert_fits(page, "#today")
         press(page, "#medication")
         expect(page.locator("#medication-times")).to_contain_text("Medication today")
-        assert_in_reach(page, "#unmark")
+        assert_fits(page, "#unmark")
         press(page, "text=My week")
         page.wait_for_selector("#week > *")
         assert not re.search("|".join([*DISEASES, BO]), page.content())

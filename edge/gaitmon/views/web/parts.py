@@ -114,7 +114,7 @@ def _fit(update: Update) -> Json:
         feet = [_foot_json(foot, *_health(update, foot)) for foot in FEET]
         note = words.timing_words(snapshot.poor_timing)
     else:
-        tone = "fault" if snapshot.state == "link_lost" else "quiet"
+        tone: words.Tone = "fault" if snapshot.state == "link_lost" else "quiet"
         feet = [_foot_json(foot, tone, "No signal", "") for foot in FEET]
         note = words.sentence(snapshot.detail or "waiting for the insoles")
     return {"has_samples": has_samples, "feet": feet, "note": note}

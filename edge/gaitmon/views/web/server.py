@@ -17,7 +17,7 @@ from gaitmon.errors import GaitmonError
 # Served at a time, each by a thread. An open page keeps one, and as many again may wait.
 MAX_CONNECTIONS = 16
 # For a whole request to arrive, and for a browser to take each piece of its answer.
-PATIENCE_S = 10.0
+PATIENCE_S = 10
 # The longest note, in the longest way that JSON can spell it.
 MAX_BODY_BYTES = 16384
 _MAX_HEADER_BYTES = 65536
@@ -51,7 +51,7 @@ class _Connection(server.HTTPConnection):
             self.socket.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, _BACKLOG_BYTES)
             if isinstance(self.socket, ssl.SSLSocket):
                 self.socket.do_handshake()
-            return super().communicate()
+            return super().communicate()  # type: ignore[no-untyped-call]
         except OSError:  # Browsers come and go, and that is no news.
             return False
         finally:

@@ -43,8 +43,8 @@ export function showBar() {
     part.hidden = !part.dataset.steps.split(" ").includes(step) || (part.id in wanted && !wanted[part.id]);
   });
   say("recording", walk ? "Recording: " : "");
-  say("who", details.wearer ?? (walk ? "wearer not named" : "No wearer chosen"));
-  say("plan", step === "result" ? "The walk has ended" : test.title);
+  say("who", details.wearer ?? (walk ? "Not named" : "No wearer chosen"));
+  say("plan", step === "result" ? "The walk has ended" : known.fit?.has_samples === false ? "No signal from the insoles" : test.title);
   say("clock", test.time);
   say("onward", step === "fit" ? "Choose the test" : details.wearer === null ? "Go on without a name" : "Check the fit");
   byId("onward").classList.toggle("primary", step === "fit" || details.wearer !== null);
