@@ -19,6 +19,13 @@ FORMS = {
     "side first": ("", "LB={s[2]} LH={s[0]} RB={s[5]} RH={s[3]}", HEEL_TOE),
     "short names beside an imu": ("t,LH,RH,Lax,Rax", "{ms},{l},{r},{acc:.2f},{gyro:.1f}", BOTH),
     "one foot's short names": ("", "RH:{s[3]} RM:{s[4]} RT:{s[5]}", RIGHT),
+    "three letters": ("t,LFH,LFT,RFH,RFT", FOUR, HEEL_TOE),
+    "three axes": ("t,L,R,L_x,L_y,L_z", "{ms},{l},{r},{acc:.1f},{gyro:.0f},{acc:.1f}", BOTH),
+    "lettered resistors": ("t,RA,RB,RC,RD", FOUR, HEEL_TOE),
+    "numbered samples": ("t,sample1,sample2,sample3,sample4", FOUR, HEEL_TOE),
+    "edges of one sole": ("t,fsr_heel,fsr_left,fsr_right", "{ms}," + L3, LEFT),
+    "xor of the values": ("", L3 + ",{(s[0] ^ s[1] ^ s[2]) % 256}", LEFT),
+    "esp-idf's log": ("", "\x1b[0;32mI ({ms}) insole: a={l} b={r}\x1b[0m", BOTH),
     "h and t": ("H,T", "{s[0]},{s[2]}", {"left": [0, 2]}),
     "numbered t": ("ms,T1,T2,T3,T4", FOUR, HEEL_TOE),
     "load cells": ("time,L1,L2,L3,L4", FOUR, HEEL_TOE),
@@ -90,6 +97,7 @@ SWITCHES = {
     "a line each": ("", "left {'not ' * (not l)}pressed\nright {'not ' * (not r)}pressed"),
     "bare words": ("", "{ms} {'ON' if l else 'OFF'} {'ON' if r else 'OFF'}"),
     "bare digits": ("", "{int(l > 0)},{int(r > 0)}"),
+    "in the air": ("", "L: {'on ground' if l else 'in air'}, R: {'on ground' if r else 'in air'}"),
     "stance": ("t,stance_L,stance_R", "{ms},{int(l > 0)},{int(r > 0)}"),
 }
 RATE_HZ = 50

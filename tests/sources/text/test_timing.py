@@ -52,6 +52,14 @@ def test_the_rate_is_found_from_20_hz_to_2_khz(tmp_path, rate_hz):
     assert len(values_of(events)) == len(times_s)
 
 
+@pytest.mark.parametrize("rate_hz", [640, 800, 930, 1100, 1500])
+def test_whole_milliseconds_near_1_khz_neither_lose_nor_add_samples(tmp_path, rate_hz):
+    times_s = np.arange(0, 3, 1 / rate_hz)
+    events = from_log("", texts_at(times_s, (times_s * 1e3).astype(int)), None, tmp_path)
+    assert events[0].rate_hz == rate_hz
+    assert np.array_equal(indices_of(events), np.arange(len(times_s)))
+
+
 @pytest.mark.parametrize("rates_hz", [(100, 80, 120), (100, 48, 100), (50, 100, 50)])
 def test_a_stamped_rate_that_moves_is_followed(tmp_path, rates_hz):
     times_s = changing(*rates_hz)

@@ -92,7 +92,7 @@ def _choose_reader(path: Path, options: InputOptions) -> _Reader:
         raise GaitmonError(NOT_FORCE)
     if (suffix == ".edf" or start.startswith(b"0       ")) and b"\n" not in start:
         return EdfFile(path, options)
-    head = next(read_lines(path), [])[:_HEAD_LINES]
+    head = [line.replace("\xa0", " ") for line in next(read_lines(path), [])[:_HEAD_LINES]]
     refuse_xsensor(head)
     # With --columns, a vendor's table is read as any other.
     for vendor in (fscan,) if options.columns else _VENDORS:

@@ -42,7 +42,8 @@ def is_log(lines: list[str], probe: list[str], cells: Cells, *, headed: bool) ->
     if stamped or not probe:
         return False
     raise GaitmonError(
-        f"{probe[0].strip()!r:.60} has decimal commas among its text; replace them with points"
+        f"{probe[0].strip()!r:.60} has decimal commas among its text, or thousands marks; "
+        "write plain numbers, with a point for decimals"
     )
 
 

@@ -98,15 +98,15 @@ def _find_feet(
     names = [column.name for column in columns]
     sided = [i for i, role in enumerate(roles) if role in FEET]
     side: Foot = options.foot or next((f for f in FEET if f in roles), "left")
-    # R1 to R4 may be resistors, and L1 to L4 load cells.
-    lettered = all(re.fullmatch(r"(?i)[lr]\W?\d+\W*\w{0,3}\W*", names[i]) for i in sided)
-    if len(sided) > 1 and lettered and not ({*FEET} <= {*roles} or options.foot):
-        roles[:] = [None if role in FEET else role for role in roles]
     free = [i for i, role in enumerate(roles) if role is None]
-    if any(columns[i].foot for i in free):
+    tagged = any(columns[i].foot for i in free)
+    if not (options.foot or tagged) and _side_may_be_chance(sided, free, roles, names):
+        free = sorted(sided + free)
+        roles[:] = [None if role in FEET else role for role in roles]
+    if tagged:
         return _sift_tagged(columns, roles, rows, rate_hz, options)
     if {*FEET} & {*roles}:
-        return _extend_feet(roles, names, rows)
+        return _extend_feet(roles, names, rows, rate_hz, options)
     for count in (2, 1)[: 1 + bool(options.foot)]:
         sensors = free[: count * VGRF_SENSORS]
         if len(free) == count * (VGRF_SENSORS + 1) and _has_gaitpdb_totals(sensors, rows):
@@ -126,6 +126,13 @@ def _find_feet(
         return _Finding(f"no column names a foot, so {_list(free, names)} count as the {side}")
     soles = find_soles(rows[:, free], rate_hz, options.polarity)
     return _by_signals(soles, free, columns, roles, side, options)
+
+
+def _side_may_be_chance(sided: list[int], free: list[int], roles: Roles, names: list[str]) -> bool:
+    """R1 to R4 may be resistors, L1 to L4 load cells, and RB the second of RA to RD."""
+    short = all(re.fullmatch(r"(?i)[a-z]{1,2}[\W_]?\d*(?: ?[(\[].*)?", names[i]) for i in sided)
+    numbered = len(sided) > 1 and all(re.search(r"\d", names[i]) for i in sided)
+    return len({roles[i] for i in sided}) == 1 and short and (numbered or bool(free))
 
 
 def _by_signals(
@@ -214,7 +221,9 @@ def _is_side(name: str) -> bool:
     return len(words_of(name)) == 1 and side_of(name) is not None
 
 
-def _extend_feet(roles: Roles, names: Sequence[str], rows: Rows) -> _Finding:
+def _extend_feet(
+    roles: Roles, names: Sequence[str], rows: Rows, rate_hz: float, options: InputOptions
+) -> _Finding:
     """Carry a foot on to its further sensors, as in `L: 5,7 R: 9,2` or `left heel, toe`."""
     nameless = [i for i, role in enumerate(roles) if role is None and _is_only_a_site(names[i])]
     extended = list(roles)
@@ -225,11 +234,23 @@ def _extend_feet(roles: Roles, names: Sequence[str], rows: Rows) -> _Finding:
     if counts[0] == counts[1] or (0 in counts and all(names[i] for i in nameless)):
         roles[:] = extended
     left_out = [i for i in nameless if not roles[i] and steps_of(rows[:, i]).any()]
-    return _Finding(f"column {left_out[0] + 1} names no foot" if left_out else None)
+    if not left_out:
+        return _Finding()
+    doubt = f"column {left_out[0] + 1} names no foot"
+    if not all(says(names[i], "site") for i in left_out):
+        return _Finding(doubt)
+    # Beside a heel and a toe, left and right may be the edges of one sole.
+    every = sorted(left_out + [i for i, role in enumerate(roles) if role in FEET])
+    soles = find_soles(rows[:, every], rate_hz, options.polarity)
+    if soles and len(soles.feet) == 1:
+        _assign(roles, [every], options.foot or "left")
+        doubt = f"the signals show one foot in {_list(every, names)}; its side is a guess"
+    return _Finding(doubt, 1 + soles.sure if soles else 0)
 
 
 def _is_only_a_site(name: str) -> bool:
-    return all(word.isdigit() or word in VOCABULARY["site"] for word in words_of(name))
+    words = [word for word in words_of(name) if not word.isdigit()]
+    return not words or (says(name, "site") and all(says(w, "site", "force") for w in words))
 
 
 def _doubt_of_sums(sensors: dict[Foot, list[int]], names: Sequence[str]) -> str | None:

@@ -24,11 +24,14 @@ _VALUE = re.compile(
     re.ASCII,
 )
 _ON = (
-    r"on|true|yes|high|down|stance|pressed|closed|loaded|contact(?! +(?:on|off)\b)|ground|touch(?:ed|ing)?|active"
-    "|(?:very )?(?:light|soft|medium|hard|heavy|big)(?: touch| squeeze| press(?:ure)?)?"
+    r"(?:on (?:the )?)?ground|on|true|yes|high|down|stance|pressed|pushed|closed|loaded|active"
+    r"|(?:in )?contact(?! +(?:on|off)\b)|touch(?:ed|ing)?"
+    r"|(?:very )?(?:light|soft|medium|hard|heavy|big)(?: touch| squeeze| press(?:ure)?)?"
 )
-_OFF = r"(?:no|not)[ _]?(?:pressure|pressed|contact|touch|load)|off|false|no|none|low|up|swing"
-_OFF += "|released|open|unloaded|air|lifted|inactive"
+_OFF = (
+    r"(?:no|not)[ _]?(?:pressure|pressed|contact|touch|load)|(?:in (?:the )?)?air|off|false|no"
+    r"|none|low|up|swing|released|open|unloaded|lifted|free|inactive"
+)
 # A word that a colon follows is a label.
 _SWITCH = re.compile(rf"\b(?:({_OFF})|{_ON})\b(?!\"? *[:=])", re.IGNORECASE)
 _STATE = re.compile(
@@ -38,6 +41,7 @@ _STATE = re.compile(
 _LABEL = re.compile(r"(\w+(?: \d+)?)\W{0,2}[:=][\s\"'\[(]*$")
 _GARBLED = re.compile(r"[\x00-\x08\x0e-\x1f\x7f\ufffd]")
 _PARTING = " \t,;|:=()[]{}<>\"'"
+_COLOUR = re.compile(r"\x1b\[[\d;]*m")
 _NMEA_CHECKSUM = re.compile(r"\*[0-9A-Fa-f]{1,4}\s*$")
 _HEX_CHECKSUM = re.compile(r"[,;|\t :=](?:0x)?([0-9A-Fa-f]{1,4})\W*$")
 _NUMBER_BEFORE_COLON = re.compile(r"(?<![\w.])(\d+(?:\.\d+)?) *:")
@@ -144,6 +148,7 @@ def _holds_only_clocks(lines: Sequence[str]) -> bool:
 
 
 _REWRITES: tuple[tuple[Rewrite, Callable[[Sequence[str]], bool]], ...] = (
+    (partial(_COLOUR.sub, ""), lambda lines: any(map(_COLOUR.search, lines))),
     (partial(_NMEA_CHECKSUM.sub, ""), _ends_in_nmea_checksum),
     (partial(_HEX_CHECKSUM.sub, ""), _ends_in_hex_checksum),
     (_colon_to_comma, _has_time_before_colon),

@@ -28,6 +28,8 @@ _LOOK_LINES = 1000
 _MEASURE_S = 3.0
 # While nobody walks, the latest lines are looked at this often, and the older ones only kept.
 _LOOK_S = 1.0
+_STUDIED_A_SECOND = 5000
+_KEPT_S = 180.0
 _KEPT_LINES = 120_000
 _KEPT_BYTES = 1 << 23
 # Without a readable line among this many, the older ones are noise.
@@ -70,7 +72,7 @@ class LineDecoder:
         self._held_lines = self._unseen = self._strange = self._left_out = 0
         self._above: list[str] | None = None
         self._feet: set[str] = set()
-        self._looked_s = -np.inf
+        self._looked_s, self._wait_s = -np.inf, _LOOK_S
         self._undecided = False
 
     @property
@@ -96,9 +98,9 @@ class LineDecoder:
         if not self._unseen or self._held_lines < _MIN_LINES:
             return []
         # Looks at a backlog grow rarer, so that they cost no more than reading it does.
-        due = self._unseen >= max(_LOOK_LINES, self._held_lines / 4)
+        due = self._unseen >= max(_LOOK_LINES, self._held_lines / 2)
         since_s = now_s - max(self._looked_s, self._held[0].arrived_s)
-        return self._look(final=False) if due or since_s >= _LOOK_S - 1e-6 else []
+        return self._look(final=False) if due or since_s >= self._wait_s - 1e-6 else []
 
     def close_link(self, *, final: bool = True) -> list[Insole | Run]:
         """Whatever comes next begins anywhere in a line. If `final`, give up what is held."""
@@ -142,6 +144,7 @@ class LineDecoder:
         while len(held) > 1 and (
             self._held_lines - len(held[0].texts)
             > (_KEPT_LINES if self._readable else _NOISE_LINES)
+            or packet.arrived_s - held[0].arrived_s > _KEPT_S
             or packet.sent[-1] - held[0].sent[-1] > _KEPT_BYTES
         ):
             self._held_lines -= len(held.popleft().texts)
@@ -150,6 +153,7 @@ class LineDecoder:
         recent = self._recent()
         self._looked_s, self._unseen = self._now_s, 0
         texts = [text for packet in recent for text in packet.texts]
+        self._wait_s = max(_LOOK_S, len(texts) / _STUDIED_A_SECOND)
         self._sorter = sorter = LineSorter(texts)
         # Noise, as from another baud rate, repeats a form now and then by chance.
         if sorter.sample_lines < max(_MIN_LINES, sum(map(bool, texts[-STUDIED_LINES:])) / 4):

@@ -68,9 +68,15 @@ def roles_of(names: Sequence[str]) -> list[str | None]:
         for letter in re.finditer(r"L|(?<![a-zA-Z])l|l(?![a-zA-Z])", name):
             before, after = name[: letter.start()], name[letter.end() :]
             twin = places.get(f"{before}r{after}".lower())
-            if twin is not None and roles[i] is None and roles[twin] in (None, "right"):
+            if twin is not None and roles[i] in (None, "left") and roles[twin] in (None, "right"):
                 other = says(f"{before} {after}", "other", "switch", "stamp")
                 roles[i], roles[twin] = ("skip", "skip") if other else FEET
+    for name in places:
+        # Three axes are an IMU's or a position's.
+        for axis in re.finditer("x", name):
+            trio = [places.get(name[: axis.start()] + one + name[axis.end() :]) for one in "xyz"]
+            if None not in trio and not says(name, "force"):
+                roles = ["skip" if i in trio else role for i, role in enumerate(roles)]
     return roles
 
 

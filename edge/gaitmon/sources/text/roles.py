@@ -42,17 +42,16 @@ def find_roles(
         for role, values in zip(roles_of(names), rows.T, strict=True)
     ]
     for i, name in enumerate(names):
-        # S1 and T are sensors far more often than seconds and time. If they rise, they get it back.
-        if roles[i] in ("time", "count") and (
-            not clocks or re.fullmatch(r"(?i)[st]\W?\d+.*", name)
-        ):
+        # S1 and sample2 are far more often sensors than clocks. If they rise, they get it back.
+        numbered = re.match(r"(?i)(?:[st]|sample)[\W_]?\d", name)
+        if roles[i] in ("time", "count") and (numbered or not clocks):
             roles[i] = None
     if clocks:
         _mark_clocks(roles, columns, rows)
     if options.columns:
         return _roles_by_name(names, roles, options.columns)
     _mark_tagged(roles, columns)
-    if not {None, *FEET} & {*roles}:
+    if not {*FEET} & {*roles}:
         _mark_switches(roles, columns, rows)
     _keep_one_quantity(roles, names)
     return roles
@@ -121,9 +120,7 @@ def _mark_clocks(roles: Roles, columns: Sequence[Column], rows: Rows) -> None:
                 roles[i] = clock
             elif _rises_by_fits(steps):
                 roles[i] = "skip" if _counts_steps(steps) else "time"
-        elif (min(rises, falls) > 0.2 and max(rises, falls) < 0.6) or (
-            len(column.name) == 1 and (falls > rises / 4 or not rises)
-        ):
+        elif (rises > 0.03 and falls > rises / 2) or (len(column.name) == 1 and not rises):
             roles[i] = None
 
 
@@ -151,8 +148,12 @@ def _mark_tagged(roles: Roles, columns: Sequence[Column]) -> None:
 
 def _mark_switches(roles: Roles, columns: Sequence[Column], rows: Rows) -> None:
     """With no force beside it, `left_contact` is the sensor."""
+    others = [column.name for role, column in zip(roles, columns, strict=True) if role is None]
+    if any(not name or name[-1].isdigit() or says(name, "force", "site") for name in others):
+        return
     for i, column in enumerate(columns):
-        if says(column.name, "switch") and not says(column.name, "other"):
+        sided = not others or side_of(column.name)
+        if sided and says(column.name, "switch") and not says(column.name, "other"):
             values = rows[np.isfinite(rows[:, i]), i]
             if len(values) and (len(np.unique(values)) <= 2 or "contact" in words_of(column.name)):
                 roles[i] = side_of(column.name) or column.foot

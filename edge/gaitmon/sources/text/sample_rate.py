@@ -214,6 +214,11 @@ def _spacing(stamps: Rows, signals: Rows) -> _Spacing:
     if np.mean(steps < 0.2 * steps.mean()) > 0.25:
         tick, span = _batched_tick(all_steps if all_steps.sum() > 0 else moves)
         return _Spacing("arrival", tick, min(usual / span, 0.01), 2.5 * usual / tick)
+    in_ms = next((steps / unit for unit in (1, 1e-3) if abs(moves.min() / unit - 1) < 0.01), None)
+    if in_ms is not None and usual < 2.5 * moves.min() and np.mean(in_ms.round() != 1) > 0.02:
+        # Near 1 kHz, millis() skips or repeats a number where no sample is lost.
+        tick = float(steps.mean())
+        return _Spacing("arrival", tick, max(2e-4, 2 * usual / float(steps.sum())), 5.0)
     ratios = steps / moves[moves <= np.quantile(moves, 0.9)].mean()
     single = steps[np.abs(ratios - 1) <= _ROUNDING]
     if len(single) >= 0.9 * len(steps) and _on_grid(ratios, _ROUNDING) >= 0.995:

@@ -30,6 +30,8 @@ _REPEATS = 0.5
 _RESTS, _NEAR_FLOOR = 0.21, 0.08
 # The same where no column has a flat floor. A sine wave spends 30%.
 _RESTS_POORLY, _NEAR_POOR_FLOOR = 0.34, 0.2
+# In ranges a stride. A force with a mid-stance dip to nothing travels four.
+_MAX_LEAPS = 5
 _UNLOADED = 0.15
 _MIN_SWING = 0.18
 _USUAL_STANCE = 0.6
@@ -164,6 +166,9 @@ def _forces(strides: Rows, sign: int) -> tuple[Mask, bool]:
     lows = (sign * strides).min(axis=1)
     level = np.median(np.abs(lows - np.median(lows, axis=0)), axis=0) < 0.1 * span
     likely = (_repetition(strides) > _REPEATS) & level & (span > 0.08 * np.abs(usual).max(axis=0))
+    # A checksum of the values rests when they do, and otherwise leaps about.
+    leaps = np.abs(np.diff(strides, axis=1)) / np.maximum(np.ptp(strides, axis=(0, 1)), 1e-12)
+    likely &= np.median(np.where(leaps > 0.15, leaps, 0).sum(axis=1), axis=0) < _MAX_LEAPS
     near = np.mean(loads < _NEAR_POOR_FLOOR, axis=0)
     likely &= near >= _RESTS
     flat: Mask = likely & (np.mean(loads < _NEAR_FLOOR, axis=0) >= _RESTS)

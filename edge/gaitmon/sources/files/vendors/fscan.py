@@ -57,6 +57,6 @@ def _sum(line: str) -> float:
     if ";" in line or "\t" in line:
         line = line.replace(",", ".").replace(";", ",").replace("\t", ",")
     try:
-        return sum(float(cell) for cell in line.split(",") if cell not in ("B", "0", ""))
+        return sum(float(cell) for cell in line.strip().split(",") if cell not in ("B", "0", ""))
     except ValueError:
         return math.nan

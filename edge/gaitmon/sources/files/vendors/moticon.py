@@ -8,14 +8,14 @@ from gaitmon.errors import GaitmonError
 from gaitmon.samples import FEET
 from gaitmon.sources.files.vendors.export import Export, cells_of, separator_of, summed
 
-_HEADER = re.compile(r"\W*time\W.*(?:left|right) (?:pressure \d+|total force|acceleration X) ?\[")
+_HEADER = re.compile(r"(?i)(?:left|right) (?:pressure \d+|total force|acceleration X) ?\[")
 
 
 def recognise(path: Path, head: list[str]) -> Export | None:
-    at = next((at for at, line in enumerate(head) if _HEADER.match(line)), None)
-    if at is None:
+    at = next((at for at, line in enumerate(head) if _HEADER.search(line)), None)
+    names = [] if at is None else [name.lower().lstrip("# ") for name in cells_of(head[at])]
+    if at is None or "time" not in names:
         return None
-    names = cells_of(head[at])
     feet = {}
     for foot in FEET:
         # The total weighs each cell by its area. Pressures alone still rise and fall with it.
@@ -26,5 +26,5 @@ def recognise(path: Path, head: list[str]) -> Export | None:
                 break
     if not feet:
         raise GaitmonError("this Moticon export holds no force; export total force or pressure too")
-    rows = partial(summed, path, at, separator_of(head[at]), 0, [*feet.values()])
+    rows = partial(summed, path, at, separator_of(head[at]), names.index("time"), [*feet.values()])
     return Export("Moticon OpenGo export", (*feet,), rows)
