@@ -101,6 +101,16 @@ def test_a_corrected_name_holds_for_the_next_walk_and_the_next_wearer_sees_no_re
     assert (visit.seen.updates[-1].details.wearer, visit.seen.updates[-1].ended) == ("Bo", None)
 
 
+def test_renaming_a_wearer_does_not_end_their_walk(visit):
+    def script():
+        yield visit.controls.start_walk(WalkDetails("Anm"))
+        for old, new in (("Anm", "Ann"), ("Bp", "Bo")):
+            yield from visit.wearer.does("walk", 4)
+            yield visit.controls.wearer_renamed(old, new)
+
+    assert [(walk.wearer, walk.duration_s) for walk in visit.run(script())] == [("Ann", 8)]
+
+
 def test_a_later_walk_begins_with_the_stamps_in_force(visit):
     values, stamps = Walker().walk(1).values, (Stamps(0.02, 0.1), Stamps())
 

@@ -47,6 +47,12 @@ class Edited:
 
 
 @dataclass(frozen=True)
+class Renamed:
+    old: str
+    new: str
+
+
+@dataclass(frozen=True)
 class Deleted:
     stored_id: int
 
@@ -56,7 +62,7 @@ class Metronome:
     on: bool
 
 
-Request = Choose | Start | End | Discard | Name | Stored | Edited | Deleted | Metronome
+Request = Choose | Start | End | Discard | Name | Stored | Edited | Renamed | Deleted | Metronome
 
 
 class Controls:
@@ -99,6 +105,10 @@ class Controls:
     def walk_edited(self, walk: StoredWalk) -> None:
         """If that is the result in sight, every view shows the correction."""
         self._requests.append(Edited(walk))
+
+    def wearer_renamed(self, old: str, new: str) -> None:
+        """The same person, so the walk in progress goes on, under the new name."""
+        self._requests.append(Renamed(old, new))
 
     def walk_deleted(self, stored_id: int) -> None:
         self._requests.append(Deleted(stored_id))

@@ -178,6 +178,9 @@ class LiveLoop:
                 self._ended = EndedWalk(corrected, stored.summary or ended.summary, stored.id)
                 # Or the next walk would be stored under the name that was wrong.
                 self._details = replace(self._details, wearer=stored.wearer)
+            case requests.Renamed(old, new) if old == self._details.wearer:
+                self._details = replace(self._details, wearer=new)
+                self._walk = walk and replace(walk, details=self._details)
             case requests.Deleted(stored_id) if ended and ended.stored_id == stored_id:
                 self._ended = None
             case requests.Metronome(on):

@@ -93,6 +93,7 @@ def edit_walk(site: Site, walk_id: str) -> Json:
     edited = site.history.edit(walk.id, **changes)
     if body.get("rename_all") is True and walk.wearer and edited.wearer:
         site.history.rename(walk.wearer, edited.wearer)
+        site.controls.wearer_renamed(walk.wearer, edited.wearer)
     site.controls.walk_edited(edited)
     return {}
 
@@ -192,7 +193,8 @@ def _last_day() -> date:
 
 def _report(site: Site, render: Callable[..., str], *subject: Any) -> bytes:
     patient = site.patient.is_on
-    report = site.reporter.submit(render, *subject, way_back="/#walks", patient=patient).result()
+    with site.reporting:
+        report = render(*subject, way_back="/#walks", patient=patient)
     if site.patient.is_on and not patient:
         raise refusal(HTTPStatus.CONFLICT, "the page has gone over to the patient's view")
     return report.encode(errors="replace")

@@ -34,10 +34,17 @@ class Certificate(NamedTuple):
     key: Path
 
 
+class _TlsSocket(ssl.SSLSocket):
+    def shutdown(self, how: int) -> None:
+        """An SSLSocket that stops reading would send the rest of its answer in the clear."""
+        socket.socket.shutdown(self, how)
+
+
 class _Tls(BuiltinSSLAdapter):
     def wrap(self, sock: socket.socket) -> Any:
         """Cheroot would shake hands on the one thread that accepts, where a silent client holds
         up all others. Here that is left to the first read, on the connection's own thread."""
+        self.context.sslsocket_class = _TlsSocket
         wrapped = self.context.wrap_socket(sock, server_side=True, do_handshake_on_connect=False)
         return wrapped, {"wsgi.url_scheme": "https"}
 
@@ -59,8 +66,7 @@ class _Connection(server.HTTPConnection):
 
     def _stop_reading(self) -> None:
         with suppress(OSError):
-            # An SSLSocket's own `shutdown` would send the rest of the answer in the clear.
-            socket.socket.shutdown(self.socket, socket.SHUT_RD)
+            self.socket.shutdown(socket.SHUT_RD)
 
 
 class Server(wsgi.Server):

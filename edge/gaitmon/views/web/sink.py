@@ -81,5 +81,4 @@ class PageSink(Sink):
         if self._address_file:
             self._address_file.unlink(missing_ok=True)
         self._site.feed.close()
-        self._site.reporter.shutdown(wait=False, cancel_futures=True)
         self._server.stop()

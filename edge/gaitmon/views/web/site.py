@@ -2,7 +2,6 @@
 
 import json
 import threading
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from http import HTTPStatus
 
@@ -29,7 +28,7 @@ class Site:
     history: History
     patient: PatientMode
     streams: threading.Semaphore = field(default_factory=lambda: threading.Semaphore(MAX_STREAMS))
-    reporter: ThreadPoolExecutor = field(default_factory=lambda: ThreadPoolExecutor(1, "report"))
+    reporting: threading.Lock = field(default_factory=threading.Lock)
     """A report analyses whole walks, so one at a time is all that the live loop can spare."""
     stall_reported: bool = False
 
