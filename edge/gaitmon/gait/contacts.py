@@ -46,8 +46,8 @@ _MAX_EDGE_S = 0.3
 # Sensors rebound for about this long after the foot leaves the ground.
 _REBOUND_S = 0.13
 _MIN_STANCE_S = 0.1
-# The swing of a 4.5 s stride. A longer stay on the floor is a rest, and says nothing of the scale.
-MAX_SWING_S = 2.0
+# Half the slowest stride. A longer stay on the floor is a rest, and says nothing of the scale.
+MAX_SWING_S = 2.3
 _PEAK_S = 4.0
 _SLOPE_SPAN_S = 1 / 300
 _FLOOR_POINTS = 12

@@ -10,11 +10,14 @@ import numpy as np
 
 from gaitmon.gait.conditioning import Loads
 from gaitmon.gait.contacts import Scale
+from gaitmon.gait.posture import sways
+from gaitmon.gait.swings import Step
 from gaitmon.samples import FEET
 
 # The ends of 8-, 10-, 12- and 16-bit converters, but for 0, which an unloaded sensor also reads.
 _RAILS = {255, 1023, 2047, 2048, 4095, 32767, 32768, 65535}
-_MOVING_SHARE = 0.12
+# Shares of a foot's range.
+_UNLOADED_SHARE, _MOVING_SHARE, _FULL_SHARE = 0.1, 0.12, 0.92
 # A standing wearer sways. A seated one, who may not, puts less than this on a foot.
 _STANDING_SHARE = 0.35
 # Of the time, in walking. A load that is really measured peaks for a sample or two.
@@ -24,9 +27,10 @@ FLAT = "flat signal (no load registers; check the lead)"
 RAILED = "railed (stuck at the end of its range; check the lead)"
 FROZEN = "frozen (repeats one value)"
 MISSING = "no samples arrive (check its link)"
-_NOT_WALKING = "contact pattern cannot be walking"
-NO_CONTACTS = f"{_NOT_WALKING} (no whole contacts)"
-TOGETHER = f"{_NOT_WALKING} (the feet land together)"
+OUT_OF_STEP = "contact pattern cannot be walking (it does not take turns with the other foot)"
+# A foot that moves is given this many of the other's steps before it is blamed, and one that was
+# out of step this many regular ones before it is trusted again.
+_STEPS_TO_BLAME, _STEPS_TO_TRUST = 7, 12
 
 
 class Health:
@@ -43,16 +47,32 @@ class Health:
         faults = zip(FEET, self.faults, strict=True)
         return "; ".join(f"{foot} foot: {fault}" for foot, fault in faults if fault)
 
-    def note_walking(self, columns: Sequence[int]) -> None:
+    def trusts(self, steps: Sequence[Step]) -> bool:
+        """Whether these steps clear the feet that took them, which they then do."""
+        columns = {step.column for step in steps}
+        latest = steps[-_STEPS_TO_TRUST:]
+        if any(self.faults[column] == OUT_OF_STEP for column in columns) and (
+            sum(step.regular for step in latest) < _STEPS_TO_TRUST
+        ):
+            return False
         for column in columns:
             self.faults[column] = None
+        return True
 
-    def note_left_behind(self, column: int, load: Loads, known: Scale | None, other: Scale) -> None:
-        """The other foot has walked through `load` without this one."""
-        if self.faults[column] != MISSING:
-            self.faults[column] = _stuck(load, known) or (
-                NO_CONTACTS if moves(load, known or other) else FLAT
-            )
+    def blames(
+        self, column: int, load: Loads, scale: Scale | None, other: Scale, steps: int
+    ) -> bool:
+        """Whether a foot is faulty, given that the other took steps without it during `load`."""
+        if self.faults[column] == MISSING:
+            return True
+        stuck, scale = _stuck(load, scale), scale or other
+        moving = _moves(load, scale)
+        if not (stuck or moving) and _UNLOADED_SHARE < scale.share(load.mean()) < _FULL_SHARE:
+            return False  # It rests under a seated wearer, whose other foot is busy.
+        if steps < _STEPS_TO_BLAME and sways(load) and not self.faults[column]:
+            return False
+        self.faults[column] = stuck or (OUT_OF_STEP if moving else FLAT)
+        return True
 
     def note_missing(self, column: int, missing: bool) -> None:
         if missing or self.faults[column] == MISSING:
@@ -74,14 +94,14 @@ class Health:
             if weighed and not holds and all(causes.values()):
                 self.faults[column] = fault or causes[column]
             elif (
-                fault in (NO_CONTACTS, TOGETHER)
+                fault == OUT_OF_STEP
                 or (fault in (RAILED, FROZEN) and not causes[column])
-                or (fault and scale and moves(load, scale))
+                or (fault and scale and _moves(load, scale))
             ):
                 self.faults[column] = None
 
 
-def moves(load: Loads, scale: Scale) -> bool:
+def _moves(load: Loads, scale: Scale) -> bool:
     return bool(np.ptp(load) > _MOVING_SHARE * scale.range)
 
 
@@ -94,6 +114,6 @@ def _stuck(load: Loads, scale: Scale | None) -> str | None:
         return None
     value = float(load[0])
     share = scale.share(value) if scale else 0.0
-    if abs(value) in _RAILS or (value and share < -0.1) or share > 0.95:
+    if abs(value) in _RAILS or (value and share < -_UNLOADED_SHARE) or share > _FULL_SHARE:
         return RAILED
-    return FROZEN if share > 0.1 else FLAT
+    return FROZEN if share > _UNLOADED_SHARE else FLAT

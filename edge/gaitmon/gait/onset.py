@@ -6,9 +6,8 @@
 4. Go back to where that walking began, so that its first steps are reported late and not never.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
@@ -16,7 +15,7 @@ from gaitmon.gait.conditioning import Loads
 from gaitmon.gait.contacts import ContactDetector, Scale
 from gaitmon.gait.polarity import ENOUGH_EVIDENCE, Polarity, upright_evidence
 from gaitmon.gait.ring import Ring
-from gaitmon.gait.swings import Step, StepFinder, pause_s
+from gaitmon.gait.swings import QUICK_SLOPE_HZ, Step, StepFinder, pause_s, take_turns
 from gaitmon.samples import Insole
 
 # The longest holds four of one foot's slowest strides.
@@ -31,16 +30,22 @@ _LEAST_RANGE = 0.15
 # A vgrf insole is in newtons: a small child's step, and what a tight shoe may leave in swing.
 _LEAST_RANGE_N = 170.0
 _MOST_FLOOR_OVER_RANGE = 0.5
-# A converter's last bit flickers like a switch, but on a reading many times as large.
-_FLICKER_COUNTS, _FLICKER_SHARE = 8.0, 0.02
+# A converter's last bits flicker like a switch, but on a reading many times as large. This is their
+# most in counts, and as a share of the reading where that is in counts and where it is not.
+_FLICKER_COUNTS, _FLICKER_SHARES = 8.0, (0.02, 0.25)
 _FLOOR_BAND = 0.2
-_MIN_AIRBORNE = 0.12
+# A stretch is not worth a look unless its later half has this much time on the floor, and an edge
+# of this share of the range within two points.
+_MIN_AIRBORNE_SHARE, _MIN_EDGE_SHARE, _POINTS_HZ = 0.12, 0.07, 25
 _FLOORS_AGREE = 0.12
 # Stricter than for a step within a walk, since these few must carry the whole decision.
-_MIN_SLOPE_HZ = 1.25
-_MIN_RANGES_A_STRIDE = 3.3
+_MIN_SQUARENESS = 1.15
 _EVEN_RHYTHM = 1.5
-_MIN_STEP_SHARE = 0.2
+# Tapping can pass for anything quicker than this, and for briefer contacts.
+_WALKING_STRIDE_S, _WALKING_STANCE_SHARE = 0.75, 0.52
+_MIN_STANCE_SHARE = 0.2
+# The range that a foot stepping alone must keep: beside a still foot, and as the insole's only one.
+_FULL_RANGE, _LEAST_LONE_RANGE = 0.7, 0.35
 
 
 @dataclass(frozen=True, slots=True)
@@ -110,14 +115,14 @@ class OnsetSearch:
         extent = high - low
         least = _LEAST_RANGE_N if self._in_newtons else _LEAST_RANGE * prior.range if prior else 0
         counted = low.is_integer() and high.is_integer()
-        flicker = min(_FLICKER_COUNTS, abs(low) * (0.25 if counted else _FLICKER_SHARE))
+        flicker = min(_FLICKER_COUNTS, abs(low) * _FLICKER_SHARES[counted])
         if extent <= max(least, flicker):
             return None
-        load = load[:: max(1, round(self._rate_hz / 25))]
+        load = load[:: max(1, round(self._rate_hz / _POINTS_HZ))]
         latest = load[len(load) // 2 :]
-        if np.abs(latest[2:] - latest[:-2]).max(initial=0) < 0.1 * extent:
+        if np.abs(latest[2:] - latest[:-2]).max(initial=0) < _MIN_EDGE_SHARE * extent:
             return None
-        if np.count_nonzero(latest < low + _FLOOR_BAND * extent) < _MIN_AIRBORNE * len(latest):
+        if np.mean(latest < low + _FLOOR_BAND * extent) < _MIN_AIRBORNE_SHARE:
             return None
         if self._in_newtons and not prior and low > _MOST_FLOOR_OVER_RANGE * extent:
             return None
@@ -154,24 +159,28 @@ class OnsetSearch:
             return False
         if any(abs(found.scale.share(found.floor)) > _FLOORS_AGREE for found in landings):
             return False
-        stance_share = sum(stride.stance_share for stride in strides) / len(strides)
-        stride_s = sum(strides_s) / len(strides)
-        slope_hz = sum(found.slope_hz for found in landings) / len(landings)
-        if slope_hz < max(_MIN_SLOPE_HZ, _MIN_RANGES_A_STRIDE / stride_s) or (
-            stride_s < 0.55 and stance_share > 0.45
-        ):
+        if _mean(found.slope_hz * found.low_s for found in landings) < _MIN_SQUARENESS:
             return False
-        paired = len({step.column for step in run}) == 2
-        like_walking = stance_share > 0.5 and stride_s > 0.75
         pairs = [(found.scale, prior) for found in landings if (prior := priors[found.column])]
-        if slope_hz < 2.5 and any(p.share(s.floor) > _RAISED_FLOOR for s, p in pairs):
+        gentle = _mean(found.slope_hz for found in landings) < QUICK_SLOPE_HZ
+        if gentle and any(prior.share(scale.floor) > _RAISED_FLOOR for scale, prior in pairs):
             return False
-        if pairs and all(scale.range < _SMALL_RANGE * prior.range for scale, prior in pairs):
-            half = all(scale.range > 0.35 * prior.range for scale, prior in pairs)
-            return like_walking and (paired or (self._feet == 1 and half))
+        stance_share = _mean(stride.stance_share for stride in strides)
+        slow, long = _mean(strides_s) > _WALKING_STRIDE_S, stance_share > _WALKING_STANCE_SHARE
+        kept = max((scale.range / prior.range for scale, prior in pairs), default=None)
+        paired = len({step.column for step in run}) == 2
         if not paired and self._feet == 2:
-            return stance_share > 0.45 if pairs else like_walking
-        return stance_share > 0.2
+            prior = priors[run[0].column]
+            full = prior and _mean(prior.share(found.peak) for found in landings) > _FULL_RANGE
+            return long and bool(full if prior else slow)
+        if kept is not None and kept < _SMALL_RANGE:
+            return slow and long and (paired or kept > _LEAST_LONE_RANGE)
+        return stance_share > _MIN_STANCE_SHARE
+
+
+def _mean(values: Iterable[float]) -> float:
+    listed = list(values)
+    return sum(listed) / len(listed)
 
 
 def ring_column(column: int, sign: int) -> int:
@@ -188,14 +197,6 @@ def _latest_run(steps: list[Step], now_s: float) -> list[Step]:
     return steps[first:]
 
 
-def take_turns(run: Sequence[Step]) -> bool:
-    return all(
-        step.column != before.column
-        and (not step.stride or step.t - before.t > _MIN_STEP_SHARE * step.stride.stride_s)
-        for before, step in pairwise(run)
-    )
-
-
 def _bout(steps: list[Step], paired: bool) -> list[Step]:
     """Back from the last step as far as a pause, or two in a row that are not sound."""
     if not steps:
@@ -207,9 +208,9 @@ def _bout(steps: list[Step], paired: bool) -> list[Step]:
             break
         if steps[index].sound:
             first = index
-    if first:
+    if first and paired:
         # The first swing starts from standing, and so has a gentler side than those that follow.
         before, step = steps[first - 1 : first + 1]
-        in_time = step.t - before.t < (0.75 if paired else 1.3) * steps[-1].usual_stride_s
-        first -= in_time and paired and before.column != step.column
+        if before.column != step.column and step.t - before.t < 0.75 * steps[-1].usual_stride_s:
+            first -= 1
     return steps[first:]

@@ -16,6 +16,8 @@ _ADULT_N = Scale(0.0, 700.0)
 _SWAY_PIECES = 8
 # Noise alone moves the pieces' means by about 1.5 times what it moves neighbouring half-pieces.
 _SWAY_OVER_NOISE = 3.0
+# Hours of noise pass that now and then, so it takes more to call unloaded feet standing.
+_CLEARLY = 2.0
 
 
 def bears_weight(
@@ -27,7 +29,7 @@ def bears_weight(
     if shares:
         return sum(shares) / len(shares) > (_UNLOADED_SHARE if stood else _STANDING_SHARE)
     # Without a scale there is only this to go by: someone who stands is never still.
-    return any(sways(load, _SWAY_OVER_NOISE / (1.5 if stood else 1)) for load in loads)
+    return any(sways(load, _SWAY_OVER_NOISE * (1 if stood else _CLEARLY)) for load in loads)
 
 
 def sways(load: Loads, over_noise: float = _SWAY_OVER_NOISE) -> bool:

@@ -2,30 +2,40 @@
 
 from collections import deque
 from collections.abc import Sequence
+from itertools import pairwise
 
 from gaitmon.gait.contacts import MAX_SWING_S, ContactDetector, Landing, Lift, Scale
 from gaitmon.gait.strides import MAX_STRIDE_S, MIN_STRIDE_S, FootStride
 
-# A foot that loads again within this share of its stride may still be in the same stance...
+# A foot that loads again within this share of its stride may still be in the same stance.
 _DIP_WITHIN_STRIDE = 0.7
-# ...and without a partner to ask, it is if the gap was under this share of its swing.
-_DIP_WITHIN_SWING = 0.7
-_MAX_DIP_S = 0.3
-# A foot meets or leaves the ground with a corner in its load, where a shift of weight has a curve.
-# Ranges a second: the least for anyone, and what is enough however sharp their usual steps are.
-_MIN_SLOPE_HZ, _ENOUGH_SLOPE_HZ = 1.05, 2.5
+# A heel's blow can die away this soon, before the other foot has left the ground.
+_HEEL_BLOW_S = 0.35
+# Without a partner to ask, a dip is told by its length: a share of the usual swing, and a limit.
+# A gap that does not reach the floor is a dip unless it is about as long as a swing.
+_DIP_WITHIN_SWING, _MAX_DIP_S, _SHALLOW_DIP_WITHIN_SWING = 0.7, 0.3, 0.9
+# A swing has a flat floor and a corner at one end at least, where a shift of weight has a curve.
+# The corner's slope times the swing's length is 0.6 for a sine, and 1.5 to 5 for most swings.
+_MIN_SQUARENESS = 0.85
+# Ranges a second. The short swings of a shuffling turn are round, but no weight shift is so fast.
+QUICK_SLOPE_HZ = 2.5
 _MIN_SHARE_OF_USUAL_SLOPE = 0.22
-_MAX_FLOOR_SHARE = 0.2
+_ON_FLOOR_SHARE, _MAX_FLOOR_SHARE = 0.1, 0.2
 _MIN_SWING_S = 0.17
 # A foot that carries the body passes this share of its range. One that taps does not.
 _MIN_PEAK_SHARE = 0.45
-_MIN_SPRINT_STRIDE_S = 0.42
+# Quicker than MIN_STRIDE_S only with a flight, in which the swing is the longer part.
+_MIN_SPRINT_STRIDE_S, _SPRINT_SWING_SHARE = 0.42, 0.55
 # A hop, or one sensor wired to both inputs.
 _TOGETHER_S = 0.03
 # Beside a foot that is down for over half its stride, this is a sensor that misses most of stance.
 _BRIEF_STANCE_SHARE = 0.35
+# Feet that land closer together than this share of a stride are not taking turns.
+_MIN_STEP_SHARE = 0.2
 _RHYTHM_STEPS = 5
 _SLOPE_STEPS = 10
+# A pause is a missed step, and then this long for a hesitation.
+_PAUSE_MARGIN_S = 0.8
 
 
 class Step:
@@ -61,14 +71,14 @@ def _follows(step: Step, other: Step) -> bool:
     """Any place within the stride will do, since two boards' clocks may have slid apart."""
     if not other.sound or abs(step.t - other.t) < _TOGETHER_S:
         return False
-    if step.stride and step.t - other.t > 1.15 * step.stride.stride_s:
+    if step.stride and step.t - other.t > (1 + _MIN_STEP_SHARE) * step.stride.stride_s:
         return False
     shares = [s.stride.stance_share for s in (step, other) if s.stride]
     return not ((step.is_brief or other.is_brief) and max(shares) > 0.5)
 
 
 def _reached_floor(landing: Landing) -> bool:
-    return landing.scale.share(landing.floor) < _MAX_FLOOR_SHARE / 2
+    return landing.scale.share(landing.floor) < _ON_FLOOR_SHARE
 
 
 def _middle(values: Sequence[float]) -> float:
@@ -112,6 +122,10 @@ class StepFinder:
         latest_s = sorted(gaps_s[-4:])
         self._swing_s = latest_s[-2] if len(latest_s) > 2 else _MIN_SWING_S
 
+    @property
+    def _longest_dip_s(self) -> float:
+        return min(_DIP_WITHIN_SWING * self._swing_s, _MAX_DIP_S)
+
     def _other_has_landed(self, column: int) -> bool:
         own, other = self._last[column], self._last[1 - column]
         return other is not None and (own is None or other.known_at >= own.known_at)
@@ -128,13 +142,14 @@ class StepFinder:
         if last and landing.t - last.t > _DIP_WITHIN_STRIDE * self._stride_s:
             return False
         if not self.paired:
-            longest_s = min(_DIP_WITHIN_SWING * self._swing_s, _MAX_DIP_S)
-            short = lift_s is not None and landing.t - lift_s < longest_s
-            return short or not _reached_floor(landing)
-        if last:
-            return not self._other_has_landed(column)
-        # With no heel strike to go by: nobody lifts and lands a foot while the other is in the air.
+            if _reached_floor(landing):
+                return lift_s is not None and landing.t - lift_s < self._longest_dip_s
+            return landing.low_s < _SHALLOW_DIP_WITHIN_SWING * self._swing_s
+        # Nobody lifts and lands a foot while the other is in the air.
         other_lift_s = self._lifts_s[1 - column]
+        if last:
+            early = lift_s is None or lift_s - last.t < _HEEL_BLOW_S
+            return not self._other_has_landed(column) and (early or other_lift_s is not None)
         within = lift_s is not None and other_lift_s is not None and other_lift_s < lift_s
         return within or not _reached_floor(landing)
 
@@ -160,20 +175,32 @@ class StepFinder:
 
     def _is_sound(self, landing: Landing, stride_s: float, swing_s: float | None) -> bool:
         scale = self._scales[landing.column]
-        least_hz = min(_MIN_SHARE_OF_USUAL_SLOPE * scale.slope_hz, _ENOUGH_SLOPE_HZ)
-        if landing.slope_hz < max(_MIN_SLOPE_HZ, least_hz) or landing.low_s > MAX_SWING_S:
+        slope_hz = landing.slope_hz * min(landing.scale.range / scale.range, 1)
+        usual = slope_hz >= _MIN_SHARE_OF_USUAL_SLOPE * scale.slope_hz
+        # Where the samples began in this swing, its length is not known.
+        square = swing_s is None or slope_hz * landing.low_s >= _MIN_SQUARENESS
+        if landing.low_s > MAX_SWING_S or not (slope_hz >= QUICK_SLOPE_HZ or (usual and square)):
             return False
         if swing_s is None:
-            return True  # The samples began in this swing.
-        sprinting = stride_s >= _MIN_SPRINT_STRIDE_S and swing_s > 0.55 * stride_s
+            return True
+        sprinting = stride_s >= _MIN_SPRINT_STRIDE_S and swing_s > _SPRINT_SWING_SHARE * stride_s
         return (
             (stride_s >= MIN_STRIDE_S or sprinting)
             and landing.low_s >= _MIN_SWING_S
+            and (self.paired or landing.low_s >= 0.85 * self._longest_dip_s)
             and scale.share(landing.floor) <= _MAX_FLOOR_SHARE
             and scale.share(landing.peak) >= _MIN_PEAK_SHARE
         )
 
 
+def take_turns(steps: Sequence[Step]) -> bool:
+    return all(
+        step.column != before.column
+        and (not step.stride or step.t - before.t > _MIN_STEP_SHARE * step.stride.stride_s)
+        for before, step in pairwise(steps)
+    )
+
+
 def pause_s(step: Step, paired: bool) -> float:
     """How long after this step the next must come, or the walker has stopped."""
-    return (1.0 if paired else 1.5) * step.usual_stride_s + 0.8
+    return (1.0 if paired else 1.5) * step.usual_stride_s + _PAUSE_MARGIN_S

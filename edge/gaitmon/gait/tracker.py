@@ -1,11 +1,11 @@
 """Sample blocks to contacts, strides and states: the stages of this folder, joined up.
 
-While steps keep coming, a `StepFinder` follows them. When they do not, each tick asks whether a
+While steps keep coming, a `Gait` follows them. When they do not, each tick asks whether a
 gait has begun, whether a sensor has failed, and what else the wearer is doing. Ticks fall on fixed
 sample indices, so the events do not depend on how the samples were cut into blocks.
 """
 
-from collections import deque
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -15,30 +15,32 @@ from gaitmon.gait.conditioning import Conditioner, Loads
 from gaitmon.gait.contacts import Lift, Scale
 from gaitmon.gait.cycles import Cycle
 from gaitmon.gait.dropouts import Dropouts
+from gaitmon.gait.following import Gait
 from gaitmon.gait.footfalls import Footfalls
-from gaitmon.gait.health import NO_CONTACTS, Health, holds_its_peak, moves
-from gaitmon.gait.onset import LOOK_BACK_S, Onset, OnsetSearch, ring_column, take_turns
+from gaitmon.gait.health import OUT_OF_STEP, Health, holds_its_peak
+from gaitmon.gait.onset import LOOK_BACK_S, OnsetSearch, ring_column
 from gaitmon.gait.polarity import Polarity, upright_evidence
 from gaitmon.gait.ring import MAX_APPEND_SAMPLES, Ring
-from gaitmon.gait.swings import Step, StepFinder, pause_s
+from gaitmon.gait.swings import Step
 from gaitmon.records import Contact, Freeze, State, Status
 from gaitmon.samples import FEET, Block, Insole
 
 Event = Contact | Status | Freeze | Cycle
 
 _TICK_S = 0.25
+# Ticks between two looks: for a gait; at polarity or a faulty foot; at a foot that is out of step.
+_GAIT_TICKS, _CHECK_TICKS, _OUT_OF_STEP_TICKS = 2, 4, 32
 # A gait that is under way is found within this long; until then nothing is said.
 _FIRST_LOOK_S = 6.0
-# Steps that are not regular keep a walk going for this many strides, while their cause is found.
-_MAX_DOUBT_STRIDES = 8
-_MAX_DOUBT_S = 12.0
 # A freeze may begin this long after the last step, and ends this long after the last trembling.
-_FREEZE_WITHIN_S = 4.0
-_FREEZE_OUTLASTS_S = 2.0
-_CLOSING_STEPS = 6
+_FREEZE_WITHIN_S, _FREEZE_OUTLASTS_S = 4.0, 2.0
+# The first swing after a freeze may begin this long before its last tremor is seen.
+_FREEZE_OVERLAP_S = 0.3
 _MISSING_S = 1.0
 _STUCK_S = 4.0
-_POLARITY_S = 3.0
+# Two or three strides.
+_SHAPE_S = 3.0
+_LOADED_SHARE = 0.2
 
 
 class GaitTracker:
@@ -59,12 +61,13 @@ class GaitTracker:
         self._health, self._wearer = Health(), Wearer()
         self._tick_samples = round(_TICK_S * rate_hz)
         self._scales: list[Scale | None] = [None, None]
-        self._finder: StepFinder | None = None
-        self._found: deque[Step | Lift] = deque()
-        self._held: list[Step] = []
-        self._last_step: Step | None = None
+        """Each foot's, as it was in walking."""
+        self._gait: Gait | None = None
+        self._stepped_s = -np.inf
         self._level_stances = False
-        self._since = self._gait_since = self._raw_stop = 0
+        self._raw_stop = 0
+        self._since = self._gait_since = 0
+        """The first sample after the last outage, and the first that may hold a new gait."""
         self._events: list[Event] = []
         self.status: Status | None = None
 
@@ -73,12 +76,14 @@ class GaitTracker:
 
     def loaded(self, column: int) -> bool | None:
         """Whether this foot is on the ground. None if it is absent, faulty or not yet known."""
-        if self._finder and column in self._finder.detectors:
-            return self._finder.detectors[column].loaded
+        if self._gait and column in self._gait.detectors:
+            return self._gait.detectors[column].loaded
         scale = self._scales[column]
         if not scale or self.fault(column) or self._loads.stop == self._since:
             return None
-        return bool(scale.share(self._recent(column, self._loads.stop, _TICK_S)[-1]) > 0.2)
+        return bool(
+            scale.share(self._recent(column, self._loads.stop, _TICK_S)[-1]) > _LOADED_SHARE
+        )
 
     def load_range(self, column: int) -> tuple[float, float] | None:
         """The sum of this foot's channels when unloaded, and when fully loaded."""
@@ -105,8 +110,9 @@ class GaitTracker:
     def finish(self) -> list[Event]:
         """What the end of the samples settles."""
         self._events = []
-        if not self._finder or self._held:
+        if not self._gait or self._gait.in_doubt:
             self._look_for_gait(self._loads.stop)
+        self._accept(self._gait.closing_steps() if self._gait else ())
         self._add(self._wearer.lose_sight())
         return self._events
 
@@ -120,175 +126,122 @@ class GaitTracker:
             return
         self._loads.append(start, np.hstack((loads, -loads)))
         step, stop = self._tick_samples, self._loads.stop
-        self._found = deque(self._finder.scan(stop) if self._finder else ())
+        if self._gait:
+            self._gait.scan(stop)
         for tick in range(start - start % step + step, stop + 1, step):
-            self._follow(tick)
+            self._accept(self._gait.take(tick) if self._gait else ())
             self._on_tick(tick)
-        self._follow(stop)
+        self._accept(self._gait.take(stop) if self._gait else ())
 
     def _start_over(self, since: int) -> None:
-        self._drop_gait()
         self._add(self._wearer.lose_sight())
-        self._since, self._gait_since, self._last_step = since, since, None
+        self._since, self._gait_since, self._gait, self._stepped_s = since, since, None, -np.inf
 
-    def _drop_gait(self) -> None:
-        self._finder, self._held = None, []
-        self._found.clear()
-
-    def _close_bout(self) -> None:
-        """A walk's last steps are often uneven, and no regular one follows to vouch for them."""
-        held, last = self._held, self._last_step
-        if last and self._finder and self._finder.paired and len(held) <= _CLOSING_STEPS:
-            while held and not (held[-1].sound and take_turns([last, *held])):
-                held.pop()
-            self._accept_held()
-        self._drop_gait()
-
-    def _follow(self, now: int) -> None:
-        while self._found and self._found[0].known_at < now:
-            event = self._found.popleft()
+    def _accept(self, events: Iterable[Step | Lift]) -> None:
+        footfalls = self._footfalls
+        for event in events:
             if isinstance(event, Lift):
-                self._events += () if self._held else self._footfalls.lift(event)
-            else:
-                self._held.append(event)
-                if event.regular:
-                    self._accept_held()
-
-    def _accept_held(self) -> None:
-        assert self._finder
-        footfalls, steps, self._held = self._footfalls, self._held, []
-        for step in steps:
-            self._last_step = step
-            if new := footfalls.is_new(step):
-                footfalls.note_flight(step)
-            if not (footfalls.running and self._scales[step.column]):
-                self._scales[step.column] = step.scale
-            if not new:
-                continue
-            self._observe("running steps" if footfalls.running else "steps", step.t)
-            self._events += footfalls.step(step)
-            self._add(footfalls.cycle(step, self._finder.paired, self._scales, self._polarity.sign))
+                self._events += footfalls.lift(event)
+            elif self._gait and footfalls.is_new(event):
+                footfalls.note_flight(event)
+                if not (footfalls.running and self._scales[event.column]):
+                    self._scales[event.column] = event.scale
+                self._stepped_s = event.t
+                self._observe("running steps" if footfalls.running else "steps", event.t)
+                self._events += footfalls.step(event)
+                sign = self._polarity.sign
+                self._add(footfalls.cycle(event, self._gait.paired, self._scales, sign))
 
     def _on_tick(self, now: int) -> None:
         tick, now_s = now // self._tick_samples, now / self._rate_hz
-        last, finder = self._last_step, self._finder
         for column in self._columns:
             missing_s = self._dropouts.missing_samples(column, now) / self._rate_hz
             self._health.note_missing(column, missing_s >= _MISSING_S)
-        if last and now_s - last.t > trembling.WINDOW_S / 2:
-            self._look_for_trembling(now, last)
-        if (
-            finder
-            and last
-            and now_s - last.t < (0.9 if finder.paired else 1.3) * last.usual_stride_s
-        ):
-            if not self._polarity.settled and tick % 4 == 0:
-                self._check_polarity(now)
-            elif len(finder.detectors) < len(self._columns) and tick % 4 == 2:
-                self._look_for_recovery(1 - last.column, now)
-        elif tick % 2 == 0 and not self._look_for_gait(now) and self._is_resting(now_s):
-            self._close_bout()
+        if now_s - self._stepped_s > trembling.WINDOW_S / 2:
+            self._look_for_trembling(now)
+        if self._gait and not self._gait.is_overdue(now_s):
+            if tick % _CHECK_TICKS == 0:
+                self._check(self._gait, now)
+        elif tick % _GAIT_TICKS == 0 and not self._look_for_gait(now) and self._is_resting(now_s):
+            self._accept(self._gait.closing_steps() if self._gait else ())
+            self._gait = None
             self._rest(now)
         self._report(now_s)
 
+    def _check(self, gait: Gait, now: int) -> None:
+        """While steps are regular: is the load the right way up, and is a faulty foot back?"""
+        polarity, sign = self._polarity, self._polarity.sign
+        if not polarity.settled:
+            loads = [sign * self._recent(column, now, _SHAPE_S) for column in gait.detectors]
+            polarity.add(sum(upright_evidence(load, self._rate_hz) for load in loads))
+        if polarity.sign != sign:
+            self._gait, self._scales = None, [None, None]
+        for column in self._columns:
+            ticks = _OUT_OF_STEP_TICKS if self.fault(column) == OUT_OF_STEP else 1
+            due = column not in gait.detectors and now // self._tick_samples % ticks == 0
+            if due and self._has_moved(column, now):
+                self._find_gait(self._columns, now)
+
     def _look_for_gait(self, now: int) -> bool:
+        """Of both feet, or else of one."""
         if now - self._gait_since < self._rate_hz:
             return False
-        tries = [self._columns] + [[c] for c in self._columns if len(self._columns) == 2]
-        moving = [c for c in self._columns if self._has_moved(c, now)]
-        return any(
-            self._adopt(self._search.find(columns, self._scales, self._gait_since, now), now)
-            for columns in tries
-            if set(columns) & set(moving)
-        )
-
-    def _look_for_recovery(self, column: int, now: int) -> None:
-        hopeless = self.fault(column) == NO_CONTACTS and now // self._tick_samples % 32 != 2
-        if not hopeless and self._has_moved(column, now):
-            self._adopt(self._search.find(self._columns, self._scales, self._gait_since, now), now)
+        moved = [column for column in self._columns if self._has_moved(column, now)]
+        alone = [[column] for column in moved if len(self._columns) == 2]
+        return bool(moved) and any(self._find_gait(feet, now) for feet in (self._columns, *alone))
 
     def _has_moved(self, column: int, now: int) -> bool:
         """Whether a step can have ended since the last look. Looking is what resting costs."""
-        change, before = np.ptp(self._recent(column, now, 0.8)), self._recent(column, now, 4)
+        change, before = (np.ptp(self._recent(column, now, s)) for s in (0.8, _STUCK_S))
         scale = self._scales[column]
-        return bool(change > max(0.3 * np.ptp(before), 0.1 * scale.range if scale else 0))
+        return bool(change > max(0.3 * before, 0.1 * scale.range if scale else 0))
 
-    def _adopt(self, onset: Onset | None, now: int) -> bool:
-        if not onset or not self._footfalls.is_new(onset.steps[-1]):
+    def _find_gait(self, columns: list[int], now: int) -> bool:
+        onset = self._search.find(columns, self._scales, self._gait_since, now)
+        if not onset or not self._footfalls.is_new(last := onset.steps[-1]):
             return False
-        walking = list(onset.finder.detectors)
-        if NO_CONTACTS in [self.fault(c) for c in walking] and not (
-            len(onset.steps) >= 12 and all(step.regular for step in onset.steps[-12:])
-        ):
+        scales = self._scales if onset.sign == self._polarity.sign else [None, None]
+        for still in set(self._columns) - set(columns):
+            start = max(self._since, now - round(2.5 * last.usual_stride_s * self._rate_hz))
+            load = self._loads.rows(start, now)[:, ring_column(still, onset.sign)]
+            steps = sum(map(self._footfalls.is_new, onset.steps))
+            if not self._health.blames(still, load, scales[still], last.scale, steps):
+                return False
+        if not self._health.trusts(onset.steps):
             return False
-        left_behind = [column for column in self._columns if column not in walking]
-        if left_behind and not self._blame(left_behind[0], onset, now):
-            return False
-        if onset.sign != self._polarity.sign:
-            self._scales = [None, None]
         self._polarity.adopt(onset.sign, onset.evidence)
-        self._health.note_walking(walking)
         # A switch, or a sensor at the top of its range, holds one value under a standing foot too.
-        self._level_stances = any(holds_its_peak(self._recent(c, now, 3.0)) for c in walking)
+        self._level_stances = any(holds_its_peak(self._recent(c, now, _SHAPE_S)) for c in columns)
+        self._gait, self._scales = Gait(onset), scales
         self._footfalls.start_bout(onset.steps)
-        self._finder, self._held = onset.finder, onset.steps
-        self._accept_held()
-        self._found = deque(onset.finder.scan(self._loads.stop))
+        self._accept(onset.steps)
+        self._gait.scan(self._loads.stop)
         return True
 
-    def _blame(self, column: int, onset: Onset, now: int) -> bool:
-        """Whether the other foot has walked long enough without this one to call that a fault."""
-        last = onset.steps[-1]
-        start = max(self._since, now - round(2.5 * last.usual_stride_s * self._rate_hz))
-        load = self._loads.rows(start, now)[:, ring_column(column, onset.sign)]
-        known = self._scales[column] if onset.sign == self._polarity.sign else None
-        alone = sum(map(self._footfalls.is_new, onset.steps))
-        scale = known or last.scale
-        if np.ptp(load) and not moves(load, scale) and 0.1 < scale.share(load.mean()) < 0.9:
-            return False
-        if posture.sways(load) and alone < 7 and not self.fault(column):
-            return False
-        self._health.note_left_behind(column, load, known, last.landing.scale)
-        return True
-
-    def _check_polarity(self, now: int) -> None:
-        assert self._finder
-        sign = self._polarity.sign
-        for column in self._finder.detectors:
-            load = self._recent(column, now, _POLARITY_S)
-            self._polarity.add(upright_evidence(sign * load, self._rate_hz))
-        if self._polarity.sign != sign:
-            self._scales = [None, None]
-            self._drop_gait()
-
-    def _look_for_trembling(self, now: int, last: Step) -> None:
+    def _look_for_trembling(self, now: int) -> None:
         now_s, wearer = now / self._rate_hz, self._wearer
-        if now_s - max(last.t, wearer.trembled_s) > _FREEZE_WITHIN_S:
+        latest_s = max(self._stepped_s, wearer.trembled_s)
+        if wearer.activity is None or now_s - latest_s > _FREEZE_WITHIN_S:
             return
-        window_s = min(trembling.WINDOW_S, now_s - last.t)
+        window_s = min(trembling.WINDOW_S, now_s - self._stepped_s)
         shares = [
             (self._recent(column, now, window_s) - scale.floor) / scale.range
             for column in self._columns
             if (scale := self._scales[column]) and not self.fault(column)
         ]
         if shares and (span_s := trembling.trembling_span_s(shares, self._rate_hz)):
-            wearer.tremble(*(now_s - window_s + t for t in span_s))
+            first_s = (now - len(shares[0])) / self._rate_hz
+            wearer.tremble(first_s + span_s[0], first_s + span_s[1])
             if wearer.activity == "freezing":
-                self._drop_gait()
-                self._gait_since = round((wearer.trembled_s - 0.3) * self._rate_hz)
+                self._gait = None
+                self._gait_since = round((wearer.trembled_s - _FREEZE_OVERLAP_S) * self._rate_hz)
 
     def _is_resting(self, now_s: float) -> bool:
-        last, activity = self._last_step, self._wearer.activity
-        if activity is None:
+        if self._wearer.activity is None:
             return now_s - self._since / self._rate_hz > _FIRST_LOOK_S
-        if activity == "freezing":
+        if self._wearer.activity == "freezing":
             return now_s - self._wearer.trembled_s > _FREEZE_OUTLASTS_S
-        if not (last and self._finder):
-            return True
-        sound_s = max([last.t] + [step.t for step in self._held if step.sound])
-        longest_s = pause_s(last, self._finder.paired and not self._held)
-        doubt_s = min(_MAX_DOUBT_STRIDES * last.usual_stride_s, _MAX_DOUBT_S)
-        return now_s - sound_s > longest_s or now_s - last.t > max(doubt_s, longest_s)
+        return not self._gait or self._gait.has_stopped(now_s)
 
     def _rest(self, now: int) -> None:
         if now - self._since >= _STUCK_S * self._rate_hz:

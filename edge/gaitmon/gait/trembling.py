@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gaitmon.gait.conditioning import Loads
 
@@ -22,7 +23,8 @@ _MIN_DURATION_S = 0.65
 # Keeps three quarters of 8 Hz, and little of a loose lead's crackle.
 _SMOOTHING_S = 0.05
 # A foot that is under this share for this long has swung, whatever else shook it.
-_AIRBORNE_SHARE, _SWING_S = 0.15, 0.25
+# A lone foot has no partner to confirm its trembling, and so gets less benefit of the doubt.
+_AIRBORNE_SHARES, _SWING_S = (0.15, 0.35), 0.205
 # Mean times between two reversals: from 10 Hz down to the quickest stride that is still walking.
 _HALF_PERIODS_S = (0.05, 0.25)
 _MAX_STAY_S = 0.32
@@ -36,7 +38,8 @@ def trembling_span_s(shares: Sequence[Loads], rate_hz: float) -> tuple[float, fl
     step, width = max(1, int(rate_hz / _SAMPLING_HZ)), max(1, round(_SMOOTHING_S * rate_hz))
     smooth = [np.convolve(load, np.full(width, 1 / width), "valid")[::step] for load in shares]
     step_s = step / rate_hz
-    first = max(_end_of_last_swing(load, _SWING_S / step_s) for load in smooth)
+    airborne = _AIRBORNE_SHARES[len(shares) == 1]
+    first = max(_end_of_last_swing(load < airborne, _SWING_S / step_s) for load in smooth)
     if (len(smooth[0]) - first) * step_s < _MIN_DURATION_S:
         return None
     if sum(load[first:].mean() for load in smooth) < _MIN_WEIGHT_SHARE * len(smooth):
@@ -50,8 +53,8 @@ def trembling_span_s(shares: Sequence[Loads], rate_hz: float) -> tuple[float, fl
     return min(start for start, _ in spans_s), max(stop for _, stop in spans_s)
 
 
-def _end_of_last_swing(load: Loads, least_rows: float) -> int:
-    lows = np.flatnonzero(np.diff(load < _AIRBORNE_SHARE, prepend=False, append=False))
+def _end_of_last_swing(airborne: NDArray[np.bool_], least_rows: float) -> int:
+    lows = np.flatnonzero(np.diff(airborne, prepend=False, append=False))
     stays = lows.reshape(-1, 2).tolist()
     return max((stop for start, stop in stays if stop - start > least_rows), default=0)
 

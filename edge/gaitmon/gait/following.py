@@ -1,0 +1,65 @@
+"""A gait under way: passes on its regular steps at once, and holds back the doubtful ones.
+
+A held step is passed on when a regular one follows it, as after a stumble or a turn. If none does,
+it was the start of something else.
+"""
+
+from collections import deque
+from collections.abc import Iterator
+
+from gaitmon.gait.contacts import Lift
+from gaitmon.gait.onset import Onset
+from gaitmon.gait.swings import Step, pause_s, take_turns
+
+# Strides after a step by which the next is overdue, with two feet and with one.
+_OVERDUE_STRIDES = (1.3, 0.9)
+# Doubtful steps keep a walk going for this long, which lets a failed sensor be found.
+_MAX_DOUBT_STRIDES, _MAX_DOUBT_S = 8, 12.0
+# More than this are not the end of a walk.
+_MAX_CLOSING_STEPS = 6
+
+
+class Gait:
+    def __init__(self, onset: Onset) -> None:
+        self._finder = onset.finder
+        self.detectors, self.paired = onset.finder.detectors, onset.finder.paired
+        self._found: deque[Step | Lift] = deque()
+        self._held: list[Step] = []
+        self._last = onset.steps[-1]
+
+    @property
+    def in_doubt(self) -> bool:
+        return bool(self._held)
+
+    def scan(self, stop: int) -> None:
+        self._found += self._finder.scan(stop)
+
+    def take(self, now: int) -> Iterator[Step | Lift]:
+        """What the samples before `now` have made sure."""
+        while self._found and self._found[0].known_at < now:
+            event = self._found.popleft()
+            if isinstance(event, Lift):
+                if not self._held:
+                    yield event
+            elif event.regular:
+                held, self._held, self._last = self._held, [], event
+                yield from (*held, event)
+            else:
+                self._held.append(event)
+
+    def is_overdue(self, now_s: float) -> bool:
+        return now_s - self._last.t >= _OVERDUE_STRIDES[self.paired] * self._last.usual_stride_s
+
+    def has_stopped(self, now_s: float) -> bool:
+        last = self._last
+        sound_s = max([last.t] + [step.t for step in self._held if step.sound])
+        longest_s = pause_s(last, self.paired and not self._held)
+        doubt_s = min(_MAX_DOUBT_STRIDES * last.usual_stride_s, _MAX_DOUBT_S)
+        return now_s - sound_s > longest_s or now_s - last.t > max(doubt_s, longest_s)
+
+    def closing_steps(self) -> list[Step]:
+        """A walk's last steps are often uneven, and no regular one follows to vouch for them."""
+        steps = self._held[:] if self.paired and len(self._held) <= _MAX_CLOSING_STEPS else []
+        while steps and not (steps[-1].sound and take_turns([self._last, *steps])):
+            steps.pop()
+        return steps
