@@ -294,9 +294,5 @@ class Monitor:
             freezes=self._freezes,
             cue_tempo_spm=self._cue.tempo_spm,
             walking_s=self._bouts.walking_s,
-            faults={foot: self._fault_of(foot) for foot in FEET},
+            faults={foot: self._tracker.fault(column) for column, foot in enumerate(FEET)},
         )
-
-    def _fault_of(self, foot: str) -> str | None:
-        fault = self._fault
-        return fault if fault and (f"{foot} foot" in fault or "both feet" in fault) else None
