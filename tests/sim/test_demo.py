@@ -68,3 +68,12 @@ def test_a_missing_file_gives_one_line(tmp_path):
         assert running.finish() == 2
     (message,) = running.messages
     assert "absent.hea" in message
+
+
+def test_a_freeze_and_its_cue_can_be_shown():
+    flags = ("--activities", "walk:30,freeze:8", "--duration", 55, "--speed", "inf")
+    with demo(*flags, "--cue", "page", "--cue-tempo", 110, "--condition", "daily") as running:
+        assert running.finish() == 0
+    (freeze,) = running.records("freeze")
+    assert 29 < freeze["start_t"] < 33
+    assert [cue["on"] for cue in running.records("cue")] == [True, False]

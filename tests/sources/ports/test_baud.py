@@ -5,6 +5,7 @@ import subprocess
 import termios
 from contextlib import closing
 from functools import cache
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -16,7 +17,7 @@ from gaitmon.sources.ports.baud import BAUDS, DEFAULT_BAUD, BaudSearch
 from gaitmon.sources.ports.port import PortReader
 from gaitmon_sim.device import transmit
 from gaitmon_sim.walker import Walker
-from insole_parts import blocks_of, poll_until
+from insole_parts import blocks_of, poll_until, records_of
 
 WALK = Walker(rate_hz=50).walk(0.2)
 SENT = {
@@ -85,6 +86,11 @@ def board():
     os.close(master)
 
 
+def baud_set(master):
+    code = termios.tcgetattr(master)[4]
+    return next(speed for speed in BAUDS if getattr(termios, f"B{speed}", None) == code)
+
+
 def troubles(events):
     return [event.detail for event in events if isinstance(event, LinkLost)]
 
@@ -92,16 +98,32 @@ def troubles(events):
 def test_a_port_at_another_speed_is_read_with_no_flag(board, monkeypatch, caplog):
     master, name = board
     monkeypatch.setattr(baud, "_LISTEN_S", 0.1)
-    speeds = {getattr(termios, f"B{speed}", None): speed for speed in BAUDS}
 
     def send(events):
-        os.write(master, received(SENT["frames"], 57600, speeds[termios.tcgetattr(master)[4]]))
+        os.write(master, received(SENT["frames"], 57600, baud_set(master)))
         return blocks_of(events)
 
     with caplog.at_level("INFO", "gaitmon"), closing(PortReader(name, InputOptions(), True)) as r:
         events = poll_until(r, send)
     assert troubles(events) == [f"{name} sends garbage; trying other baud rates"]
     assert "--baud 57600" in caplog.text
+
+
+def test_a_sketch_with_no_delay_at_9600_baud_gives_its_strides(board, data_dir, monkeypatch):
+    master, name = board
+    sent, bytes_a_poll = (data_dir / "inputs/port_9600_no_delay.log").read_bytes(), 48
+    clock = SimpleNamespace(now_s=0.0)
+    monkeypatch.setattr(port, "time", SimpleNamespace(monotonic=lambda: clock.now_s))
+    events = []
+    with closing(PortReader(name, InputOptions(), once=True)) as reader:
+        for at in range(0, len(sent), bytes_a_poll):
+            clock.now_s += 10 * bytes_a_poll / 9600
+            os.write(master, received(sent[at : at + bytes_a_poll], 9600, baud_set(master)))
+            events += reader.read()
+    summary = records_of([event for event in events if not isinstance(event, LinkLost)])[-1]
+    assert summary.t == pytest.approx(45 - 1.2, abs=0.5)  # Less the search for the speed.
+    assert summary.measures["stride_s"] == pytest.approx(1.05, abs=0.01)
+    assert summary.samples_lost == 0
 
 
 @pytest.mark.parametrize("rival", [False, True])
