@@ -95,6 +95,11 @@ class LivePair:
         if self._first_s is None:
             self._first_s = now_s
 
+    def lose(self, foot: Foot, *, both: bool) -> None:
+        """Its link is down, so it is not waited for. A replay's is, while the other's is up."""
+        if foot in self._boards and (both or not self._replayed):
+            self._boards[foot].heard_s = -math.inf
+
     def end(self, foot: Foot) -> None:
         """Nothing more will come from this foot."""
         self._ended.add(foot)

@@ -66,8 +66,9 @@ def test_a_sketch_that_prints_only_now_and_then_is_found_too():
 def test_silence_and_a_boot_loaders_garbage_start_no_search():
     boot = received(b"ets Jan  8 2013,rst cause:2, boot mode:(3,6)\r\n" * 4, 74880, 115200)
     search = BaudSearch(DEFAULT_BAUD, 0.0)
-    heard = [b"", boot, b"", b"", SENT["numbers"], boot, SENT["frames"][9:], b""]
-    assert [search.feed(data, 0.61 * (i + 1)) for i, data in enumerate(heard)] == [None] * 8
+    heard = {0.5: boot, 0.7: boot, 0.8: boot, 1.4: b"", 2.1: b"", 2.8: SENT["numbers"]}
+    heard |= {3.5: boot, 4.2: SENT["frames"][9:], 4.9: b""}
+    assert not any(search.feed(data, now_s) for now_s, data in heard.items())
 
 
 def test_noise_at_every_speed_ends_where_it_began():
@@ -106,7 +107,7 @@ def test_a_port_at_another_speed_is_read_with_no_flag(board, monkeypatch, caplog
     with caplog.at_level("INFO", "gaitmon"), closing(PortReader(name, InputOptions(), True)) as r:
         events = poll_until(r, send)
     assert troubles(events) == [f"{name} sends garbage; trying other baud rates"]
-    assert "--baud 57600" in caplog.text
+    assert "sends at 57600 baud" in caplog.text
 
 
 def test_a_sketch_with_no_delay_at_9600_baud_gives_its_strides(board, data_dir, monkeypatch):

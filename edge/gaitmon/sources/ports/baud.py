@@ -12,8 +12,8 @@ BAUDS = (
 )
 # Long enough for a line from a sketch that pauses for half a second.
 _LISTEN_S = 0.6
-# A boot loader's text at a speed of its own is over within one such time.
-_GARBLED_TIMES = 2
+# A boot loader's text, at a speed of its own, is over sooner than this.
+_GARBLED_S = 0.8
 _REST_S = 10.0
 _FEWEST_BYTES = 3
 _JUDGED_BYTES = 2048
@@ -51,7 +51,8 @@ class BaudSearch:
         self._first = baud
         self._untried: list[int] = []
         self._data = b""
-        self._garbled = 0
+        self._first_byte_s = self._last_byte_s = now_s
+        self._garbled_since_s: float | None = None
         self._judge_s = now_s + _LISTEN_S
 
     @property
@@ -60,20 +61,25 @@ class BaudSearch:
 
     def feed(self, data: bytes, now_s: float) -> int | None:
         """The speed to change to, if any."""
-        self._data = (self._data + data)[-_JUDGED_BYTES:]
+        if data:
+            self._first_byte_s = self._first_byte_s if self._data else now_s
+            self._data, self._last_byte_s = (self._data + data)[-_JUDGED_BYTES:], now_s
         if now_s < self._judge_s:
             return None
         data, self._data, self._judge_s = self._data, b"", now_s + _LISTEN_S
         if has_frames(data) or is_text(data):
-            self._untried, self._garbled, self.failed = [], 0, False
+            self._untried, self._garbled_since_s, self.failed = [], None, False
             return None
         if not self._untried:
             # Silence is no sign of a wrong speed. Once the search is on, it is none of the right.
-            self._garbled += len(data) >= _FEWEST_BYTES
-            if self._garbled < _GARBLED_TIMES:
+            if len(data) < _FEWEST_BYTES:
+                return None
+            if self._garbled_since_s is None:
+                self._garbled_since_s = self._first_byte_s
+            if self._last_byte_s - self._garbled_since_s < _GARBLED_S:
                 return None
             self._untried = [*(baud for baud in BAUDS if baud != self._first), self._first]
         baud = self._untried.pop(0)
         if not self._untried:
-            self.failed, self._garbled, self._judge_s = True, 0, now_s + _REST_S
+            self.failed, self._garbled_since_s, self._judge_s = True, None, now_s + _REST_S
         return baud

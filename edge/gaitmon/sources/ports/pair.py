@@ -69,7 +69,15 @@ class PairReader:
         self._polled_s = time.monotonic()
         for foot, reader in due.items():
             self._take(foot, reader.read())
-        return [*self._pair.take(time.monotonic()), *self._loss_of_both()]
+        loss = self._loss_of_both()
+        for foot in self._troubles:
+            self._pair.lose(foot, both=loss is not None)
+        events: list[Event] = [*self._pair.take(time.monotonic())]
+        # A block ends a loss, so the loss is told again after the last that were held.
+        if loss and (events or loss != self._reported):
+            events.append(LinkLost(loss))
+        self._reported = loss
+        return events
 
     def finish(self) -> list[Event]:
         """Close, and give all that was held."""
@@ -99,10 +107,6 @@ class PairReader:
         if reader.ended:
             self._pair.end(foot)
 
-    def _loss_of_both(self) -> list[LinkLost]:
-        live = [foot for foot, reader in self.readers.items() if not reader.ended]
-        lost = all(foot in self._troubles for foot in live)
-        before, self._reported = self._reported, None
-        if live and lost:
-            self._reported = "; ".join(self._troubles[foot] for foot in live)
-        return [LinkLost(self._reported)] if self._reported and self._reported != before else []
+    def _loss_of_both(self) -> str | None:
+        troubles = [self._troubles.get(foot) for foot, r in self.readers.items() if not r.ended]
+        return "; ".join(filter(None, troubles)) if troubles and all(troubles) else None

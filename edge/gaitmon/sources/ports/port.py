@@ -172,9 +172,7 @@ class PortReader:
     def _keep_baud(self, link: Link) -> None:
         if link.baud and link.baud != self.baud:
             self.baud = link.baud
-            _log.info(
-                "%s sends at %d baud; --baud %d saves the search", self._port, *[self.baud] * 2
-            )
+            _log.info("%s sends at %d baud; --baud saves the search", self._port, self.baud)
 
     def _seek_samples(self, connection: _Connection, data: bytes, now_s: float) -> list[Event]:
         """None have come with this read."""
@@ -254,7 +252,8 @@ class PortReader:
         if isinstance(result, Link):
             self._adopt(result)
             return []
-        if not isinstance(result, PortUnavailableError):
+        # Once a walk is under way, nothing that a returning device does may end it.
+        if not isinstance(result, PortUnavailableError) and self._decoder.insole is None:
             raise result
         if self._once:
             return self.finish()
