@@ -10,6 +10,8 @@ from live.kill_monitors import PROMISED_S, kill_many
 
 HERE = Path(__file__).parent
 
+pytestmark = pytest.mark.once
+
 
 def test_a_kill_costs_at_most_two_seconds():
     results = kill_many(6, longest_s=6)
