@@ -176,6 +176,7 @@ def read_csv(walk, form):
         return list(csv.DictReader(file))
 
 
+@pytest.mark.once
 def test_the_measures_can_be_recomputed_from_the_steady_strides(store, data_dir):
     recording = open_recording(data_dir / "gaitndd" / "park1.hea")
     walk, _ = store_blocks(store, recording.insole, recording.blocks())
@@ -211,6 +212,7 @@ def test_edf_marks_where_one_foot_had_no_samples(store):
     assert [a for a in annotations if a[2].startswith("no ")] == [(1.5, 1.0, "no right samples")]
 
 
+@pytest.mark.once
 def test_edf_takes_no_more_memory_for_a_longer_walk(store):
     peaks = []
     for hours in (1, 8):

@@ -7,7 +7,7 @@ import pytest
 from gaitmon.monitor import Monitor
 from gaitmon.records import Stride
 from gaitmon.samples import Block
-from gaitmon.store import database, walk
+from gaitmon.store import database, walk_row
 from gaitmon.store.history import History
 from gaitmon.store.writer import WalkWriter
 from gaitmon_sim.walker import Walker
@@ -60,7 +60,7 @@ def test_a_dead_monitors_journal_is_folded_in_and_nothing_changes(history, secon
     for second in seconds:
         writer.write(*second)
     writer.disconnect()
-    monkeypatch.setattr(walk, "is_running", lambda _: False)
+    monkeypatch.setattr(walk_row, "is_running", lambda _: False)
 
     def everything():
         stored = history.walk(1)
