@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs gaitmon as a service on Raspberry Pi OS or Debian: sudo deploy/install.sh
-# Run it again to upgrade. It never changes the history or existing settings.
+# Run it again to upgrade. It never changes the history or the settings.
 set -euo pipefail
 umask 022
 
@@ -78,15 +78,6 @@ create_user() {
   [ -d /etc/gaitmon ] || install -d -g gaitmon -m 750 /etc/gaitmon
 }
 
-write_settings() {
-  [ -e "$settings" ] || install -m 600 "$deploy/gaitmon.env" "$settings"
-  # A token that the monitor made up could be read only in the journal, where it must not be.
-  if ! grep -q '^[[:space:]]*GAITMON_WEB_TOKEN=' "$settings"; then
-    printf '\nGAITMON_WEB_TOKEN=%s\n' \
-      "$("$python" -c 'import secrets; print(secrets.token_urlsafe(24))')" >>"$settings"
-  fi
-}
-
 install_service() {
   local is_new=true
   [ ! -e "$unit" ] || is_new=false
@@ -142,7 +133,7 @@ install -m 755 "$deploy/gaitmonctl" /usr/local/bin/gaitmonctl
 
 step "User, settings and service"
 create_user
-write_settings
+[ -e "$settings" ] || install -m 600 "$deploy/gaitmon.env" "$settings"
 install_service
 status=0
 start_service || status=1
