@@ -9,8 +9,6 @@ from gaitmon_sim.walker import Walker
 from insole_parts import of_type, share_found
 from walking import judged, monitored, recorded
 
-CALIBRATED_S = 7
-
 
 def errors_s(truth, records, kind):
     found = of_type(records, "contact")
@@ -18,7 +16,7 @@ def errors_s(truth, records, kind):
         [
             min(abs(c.t - true.t) for c in found if (c.foot, c.kind) == (true.foot, kind))
             for true in truth
-            if true.kind == kind and CALIBRATED_S < true.t < records[-1].t - 0.3
+            if true.kind == kind and true.t < records[-1].t - 0.3
         ]
     )
 
@@ -30,7 +28,9 @@ def errors_s(truth, records, kind):
         {"kind": "vgrf"},
         {"rate_hz": 50},
         {"rate_hz": 1000},
+        {"stride_s": 0.6, "stance_pct": 58},
         {"stride_s": 0.8},
+        {"dip_pct": 100},
         {"stride_s": 2.1, "stance_pct": 76},
         {"stride_cv_pct": 10},
         {"noise_pct": 1.5},
@@ -51,10 +51,20 @@ def test_every_true_contact_is_found_on_time_and_no_other(options):
 def test_scale_offset_and_polarity_change_no_contact(gain, offset):
     walk = Walker().walk(40)
     plain, scaled = (
-        [c for c in of_type(monitored(walk.insole, values), "contact") if c.t > CALIBRATED_S]
+        of_type(monitored(walk.insole, values), "contact")
         for values in (walk.values, gain * walk.values + offset)
     )
     assert [c.t for c in scaled] == pytest.approx([c.t for c in plain], abs=0.002)
+
+
+@pytest.mark.parametrize("feet", [("left", "right"), ("left",)])
+def test_strides_of_four_seconds_are_measured(feet):
+    walk = Walker(rate_hz=100, stride_s=4, stance_pct=70).walk(70)
+    records = monitored(Insole("fsr", 100, feet), walk.values[:, : len(feet)])
+    truth = [contact for contact in walk.contacts if contact.foot in feet]
+    assert share_found(truth, records, within_s=0.03) == 1
+    assert records[-1].measures["stride_s"] == pytest.approx(4, abs=0.05)
+    assert records[-1].measures["stance_pct"] == pytest.approx(70, abs=1.5)
 
 
 def test_later_samples_change_no_earlier_record():
@@ -66,10 +76,11 @@ def test_later_samples_change_no_earlier_record():
 
 
 @settings(max_examples=12)
-@given(st.integers(1, 3000), st.sampled_from(["fsr", "vgrf"]))
+@given(st.integers(3, 3000), st.sampled_from(["fsr", "vgrf"]))
 def test_records_do_not_depend_on_block_size(block_samples, kind):
     walker = Walker(kind, 100)
-    parts = walker.walk(32), walker.stand(5), walker.walk(6)
+    parts = [walker.walk(32), walker.stand(5), walker.walk(6), walker.tremble(3), walker.run(4)]
+    parts[2].values[200:350, : len(walker.insole.feet) // 2] = np.nan
     cut = judged(walker.insole, *parts, block_samples=block_samples)
     assert of_type(cut, "verdict")
     assert cut == judged(walker.insole, *parts)
@@ -116,16 +127,54 @@ def test_one_foot_gives_its_own_measures_and_no_verdict(column, foot, other):
     assert summary.faults == ()
 
 
-@pytest.mark.parametrize(("name", "column", "share"), [("als8", 0, 0.97), ("hunt1", 1, 0.8)])
-def test_a_lone_foot_with_an_odd_shape_of_load_is_still_found(data_dir, name, column, share):
-    # hunt1's load falls to nothing in mid-stance, which only the other foot can tell from a swing.
+@pytest.mark.parametrize(("name", "column"), [("als8", 0), ("hunt1", 1), ("control2", 0)])
+def test_a_lone_foot_with_an_odd_shape_of_load_is_still_found(data_dir, name, column):
+    # hunt1's load falls to nothing in mid-stance.
     insole, values = recorded(data_dir / f"gaitndd/{name}.hea")
     foot = insole.feet[column]
     truth = [c for c in of_type(monitored(insole, values), "contact") if c.foot == foot]
     alone = monitored(Insole("fsr", 300, (foot,)), values[:, [column]])
-    assert share_found(truth, alone, within_s=0.04) >= share
+    assert share_found(truth, alone, within_s=0.04) >= 0.97
+    assert alone[-1].faults == ()
 
 
 def test_a_lone_foot_that_stands_takes_no_steps():
     values = Walker().stand(120).values[:, :1]
     assert not of_type(monitored(Insole("fsr", 300, ("left",)), values), "contact")
+
+
+def test_a_regular_heel_strike_is_reported_within_a_tenth_of_a_second():
+    walk, lags_s = Walker(rate_hz=100).walk(20), []
+    monitor = Monitor(walk.insole)
+    for start in range(0, 2000, 2):
+        for contact in of_type(
+            monitor.feed(Block(start, walk.values[start : start + 2])), "contact"
+        ):
+            if contact.kind == "heel_strike" and contact.t > 5:
+                lags_s.append((start + 2) / 100 - contact.t)
+    assert len(lags_s) > 25
+    assert max(lags_s) < 0.1
+
+
+@pytest.mark.parametrize("rest", ["stand", "sit", "shoes_off"])
+def test_the_first_steps_after_a_rest_are_reported(rest):
+    walker = Walker(rate_hz=100)
+    parts = [do(s) for _ in range(3) for do, s in ((getattr(walker, rest), 9), (walker.walk, 6))]
+    truth = [contact for part in parts for contact in part.contacts]
+    assert share_found(truth, monitored(walker.insole, *parts), within_s=0.04) >= 0.95
+
+
+def test_a_foot_that_starts_late_loses_no_step():
+    walker = Walker(rate_hz=100)
+    parts = walker.stand(2), walker.walk(10)
+    parts[0].values[:50, 0] = np.nan
+    assert share_found(parts[1].contacts, monitored(walker.insole, *parts), within_s=0.04) == 1
+
+
+def test_sensors_under_the_heels_alone_give_stride_times_and_no_swing():
+    walk = Walker("vgrf").walk(40)
+    heels = np.maximum(walk.values[:, [0, 8]] - 0.2 * walk.values[:, 0].max(), 0)
+    records = monitored(Insole("fsr", 100), heels)
+    assert {status.activity for status in of_type(records, "status")} == {None, "walking"}
+    assert records[-1].measures["stride_s"] == pytest.approx(1.1, abs=0.02)
+    assert records[-1].measures["swing_pct"] is None

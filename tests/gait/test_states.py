@@ -23,7 +23,7 @@ def test_a_wearer_who_stands_first_is_found_once_walking():
     walker = Walker()
     records = monitored(walker.insole, walker.stand(30), walker.walk(20))
     assert states(records) == ["waiting", "standing", "walking"]
-    assert 30 < of_type(records, "contact")[0].t < 36
+    assert 30 < of_type(records, "contact")[0].t < 31
 
 
 @pytest.mark.parametrize(("column", "foot", "other"), [(0, "left", "right"), (1, "right", "left")])
@@ -66,3 +66,35 @@ def test_a_rail_touched_in_swing_is_no_fault(data_dir, name):
     summary = monitored(*recorded(data_dir / f"gaitndd/{name}.hea"))[-1]
     assert not [fault for fault in summary.faults if "railed" in fault]
     assert summary.state_s["walking"] > 240
+
+
+def test_a_foot_whose_samples_stop_is_named_and_the_other_goes_on():
+    walk = Walker(rate_hz=100).walk(50)
+    walk.values[2000:3000, 1] = np.nan
+    records = monitored(walk.insole, walk)
+    assert records[-1].faults == ("right foot: no samples arrive (check its link)",)
+    left_s = [c.t for c in walk.contacts if (c.foot, c.kind) == ("left", "heel_strike")]
+    assert [s.t for s in of_type(records, "stride")] == pytest.approx(left_s[1:], abs=0.02)
+    assert states(records)[-1] == "walking"
+
+
+def test_one_sensor_wired_to_both_inputs_is_a_fault():
+    walk = Walker(rate_hz=100).walk(20)
+    (fault,) = monitored(walk.insole, walk.values[:, [0, 0]])[-1].faults
+    assert "does not take turns" in fault
+
+
+@pytest.mark.parametrize(("value", "word"), [(1023, "railed"), (500, "frozen")])
+def test_both_feet_stuck_under_load_are_a_fault(value, word):
+    walk = Walker(rate_hz=100).walk(30)
+    walk.values[2000:] = value
+    (fault,) = monitored(walk.insole, walk)[-1].faults
+    assert fault.startswith(f"both feet (left and right): {word}")
+
+
+def test_switches_that_stay_closed_under_a_standing_wearer_are_no_fault():
+    walker = Walker(rate_hz=100)
+    closed = np.vstack([walker.walk(20).values, walker.stand(15).values]) > 120
+    records = monitored(walker.insole, closed)
+    assert records[-1].faults == ()
+    assert of_type(records, "status")[-1].activity == "standing"

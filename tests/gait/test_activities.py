@@ -1,0 +1,134 @@
+"""All of these signals are made up, but for the real walks that some are joined to."""
+
+import numpy as np
+import pytest
+
+from gaitmon.gait.activity import STATES, TRANSITIONS
+from gaitmon.samples import Block, Insole
+from gaitmon_sim.insoles import INSOLES
+from gaitmon_sim.walker import Walker
+from insole_parts import of_type
+from walking import monitored, recorded
+
+HARDWARE = ["vgrf", "heel-ball", "inverted"]
+
+
+def through(hardware, walker, *parts):
+    insole, values = walker.insole, np.vstack([part.values for part in parts])
+    if hardware == "inverted":
+        return monitored(Insole("fsr", 100), 2000 - values.reshape(-1, 2, 8).sum(axis=2))
+    if hardware in INSOLES:
+        insole, blocks = INSOLES[hardware].remake(insole, [Block(0, values)])
+        values = np.vstack([block.values for block in blocks])
+    return monitored(insole, values)
+
+
+def activities(records):
+    return [status.activity for status in of_type(records, "status")][1:]
+
+
+def test_every_activity_has_a_state_and_a_way_back_to_walking():
+    assert set(TRANSITIONS) == set(STATES)
+    assert all(after["steps"] == "walking" for after in TRANSITIONS.values())
+
+
+@pytest.mark.parametrize("hardware", HARDWARE)
+@pytest.mark.parametrize(
+    ("rest", "options", "activity"),
+    [
+        ("shift_weight", {}, "standing"),
+        ("shift_weight", {"depth_pct": 100}, "standing"),
+        ("sit", {}, "unloaded"),
+        ("tap", {"rate_hz": 1}, "unloaded"),
+        ("tap", {"rate_hz": 3}, "unloaded"),
+        ("shoes_off", {}, "unloaded"),
+    ],
+)
+def test_what_is_not_walking_adds_no_stride_and_no_fault(hardware, rest, options, activity):
+    stood, rested = Walker("vgrf"), Walker("vgrf")
+    expected = through(hardware, stood, stood.walk(25), stood.stand(5))[-1]
+    parts = rested.walk(25), rested.stand(1.5), getattr(rested, rest)(20, **options)
+    records = through(hardware, rested, *parts)
+    assert (records[-1].strides, records[-1].faults) == (expected.strides, ())
+    assert records[-1].measures == pytest.approx(expected.measures, abs=0.01)
+    assert activities(records)[-1] == activity
+
+
+@pytest.mark.parametrize("name", ["gaitndd/park1.hea", "outside/heel-ball/N03_3.csv.gz"])
+@pytest.mark.parametrize("period_s", [1.5, 2.5, 4])
+def test_a_minute_of_shifting_weight_after_a_real_walk_adds_no_stride(data_dir, name, period_s):
+    insole, values = recorded(data_dir / name)
+    walk = values[-round(25 * insole.rate_hz) :]
+    low, high = np.percentile(walk, [10, 97], axis=0)
+    phases = 2 * np.pi * np.arange(60 * insole.rate_hz)[:, None] / insole.rate_hz / period_s
+    sides = np.where(np.array(insole.feet) == "left", 1, -1)
+    records = monitored(insole, walk, low + (high - low) * (0.4 + 0.35 * sides * np.sin(phases)))
+    assert of_type(records, "stride")[-1].t < 26.5
+    assert activities(records) == ["walking", "standing"]
+
+
+@pytest.mark.parametrize("hardware", HARDWARE)
+@pytest.mark.parametrize(
+    ("how", "options"),
+    [
+        ("tremble", {"rate_hz": 3}),
+        ("tremble", {"rate_hz": 3, "unloading": True}),
+        ("tremble", {"rate_hz": 5}),
+        ("tremble", {"rate_hz": 8, "unloading": True}),
+        ("shuffle_quickly", {}),
+    ],
+)
+def test_trembling_that_interrupts_a_walk_is_freezing_within_1_5_s(hardware, how, options):
+    walker = Walker("vgrf")
+    parts = walker.walk(12), getattr(walker, how)(7, **options), walker.walk(8)
+    records = through(hardware, walker, *parts)
+    assert activities(records) == ["walking", "freezing", "walking"]
+    (status,) = [status for status in of_type(records, "status") if status.activity == "freezing"]
+    assert (status.state, status.t - parts[1].began_s <= 1.5) == ("standing", True)
+    (freeze,) = of_type(records, "freeze")
+    assert freeze.start_t == pytest.approx(parts[1].began_s, abs=0.8)
+    assert freeze.t == pytest.approx(parts[2].began_s, abs=1.2)
+
+
+def test_a_freeze_that_lasts_to_the_end_is_still_counted():
+    walker = Walker("vgrf")
+    assert through("vgrf", walker, walker.walk(10), walker.tremble(5))[-1].freezes == 1
+
+
+def test_trembling_long_after_the_last_step_is_neither_a_freeze_nor_a_fault():
+    walker = Walker("vgrf")
+    records = through("vgrf", walker, walker.walk(10), walker.stand(10), walker.tremble(8))
+    assert activities(records) == ["walking", "standing"]
+
+
+def test_the_quickest_walking_after_a_halt_is_no_freeze():
+    walker = Walker("vgrf", stride_s=0.6)
+    assert not through("vgrf", walker, walker.walk(9), walker.stand(2.4), walker.walk(9))[
+        -1
+    ].freezes
+
+
+@pytest.mark.parametrize("hardware", HARDWARE)
+def test_running_counts_steps_and_stays_out_of_the_measures(hardware):
+    walker = Walker("vgrf")
+    parts = walker.walk(20), walker.run(15), walker.walk(20)
+    records = through(hardware, walker, *parts)
+    assert activities(records) == ["walking", "running", "walking"]
+    assert {status.state for status in of_type(records, "status")} == {"waiting", "walking"}
+    truth = [c for part in parts for c in part.contacts if c.kind == "heel_strike"]
+    assert records[-1].steps == pytest.approx(len(truth), abs=1)
+    assert records[-1].measures["stride_s"] == pytest.approx(1.1, abs=0.015)
+    assert records[-1].measures["stride_cv_pct"] < 3
+
+
+@pytest.mark.parametrize("hardware", HARDWARE)
+def test_running_from_the_first_sample_is_running(hardware):
+    walker = Walker("vgrf")
+    records = through(hardware, walker, walker.run(15))
+    assert (activities(records), records[-1].strides) == (["running"], 0)
+
+
+def test_shoes_that_are_off_from_the_start_stay_unloaded():
+    walker = Walker(rate_hz=100)
+    walker.shoes_off(10)
+    assert activities(monitored(walker.insole, walker.shoes_off(300))) == ["unloaded"]
