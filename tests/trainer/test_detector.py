@@ -2,13 +2,19 @@ import numpy as np
 import pytest
 
 from gaitmon_trainer.collections import list_records
+from gaitmon_trainer.detector import hardware
 from gaitmon_trainer.detector.agreement import Agreement, compare
+from gaitmon_trainer.detector.false_freezes import count_and_hours
 from gaitmon_trainer.detector.published import PUBLISHED, group_means
+from gaitmon_trainer.stride_tables import stride_table
 
 
 def test_contacts_agree_with_the_stride_tables_of_all_gaitndd(data_dir):
     records = list_records(data_dir, "gaitndd")
-    whole = Agreement.joined([compare(record) for record in records])
+    walks = {record: hardware.records_of(record.path) for record in records}
+    whole = Agreement.joined([compare(walks[record], stride_table(record)) for record in records])
+    assert count_and_hours(walks[r] for r in records if r.label == "control")[0] == 0
+    assert [r.name for r in records if walks[r][-1].faults] == ["als5", "hunt20"]
     assert len(records) == 64
     assert whole.found.mean() >= 0.995
     assert whole.extra / len(whole.found) <= 0.005
@@ -22,3 +28,34 @@ def test_the_si_walks_agree_with_the_published_table(data_dir):
     for label, ours in group_means(data_dir).items():
         for key, within in (("stride_s", 0.02), ("swing_pct", 1), ("stride_cv_pct", 0.3)):
             assert ours[key] == pytest.approx(PUBLISHED[label][key], abs=within)
+
+
+def test_heel_and_ball_walks_agree_with_their_authors_events(data_dir):
+    folder = data_dir / "outside/heel-ball"
+    walks = hardware.outside_walks(folder)
+    match = hardware.heel_ball(folder, walks)
+    assert len(walks) == 65
+    assert match.found_share >= 0.97
+    assert match.median_error_ms <= 30
+    assert match.extra_share <= 0.01
+    assert all(records[-1].strides and not records[-1].faults for records in walks.values())
+    assert count_and_hours(walks.values())[0] == 0
+
+
+def test_people_who_stand_on_force_plates_only_stand(data_dir):
+    trials = hardware.outside_walks(data_dir / "outside/standing")
+    assert len(trials) == 39
+    for *records, _ in trials.values():
+        assert [(r.type, r.activity) for r in records] == [("status", None), ("status", "standing")]
+
+
+def test_each_named_virtual_insole_keeps_the_heel_strikes(data_dir):
+    paths = [record.path for record in list_records(data_dir, "gaitpdb")[::45]]
+    for name, (match, _) in hardware.virtual_insoles(paths).items():
+        assert match.found_share >= 0.98, name
+
+
+def test_a_cold_start_and_a_lone_foot_keep_the_heel_strikes(data_dir):
+    paths = [record.path for record in list_records(data_dir, "gaitndd")[::9]]
+    for name, match in hardware.harder_starts(paths).items():
+        assert match.found_share >= 0.95, name

@@ -200,7 +200,7 @@ class GaitTracker:
         onset = self._search.find(columns, self._scales, self._gait_since, now)
         if not onset or not self._footfalls.is_new(last := onset.steps[-1]):
             return False
-        scales = self._scales if onset.sign == self._polarity.sign else [None, None]
+        scales = [scale if onset.sign == self._polarity.sign else None for scale in self._scales]
         for still in set(self._columns) - set(columns):
             start = max(self._since, now - round(2.5 * last.usual_stride_s * self._rate_hz))
             load = self._loads.rows(start, now)[:, ring_column(still, onset.sign)]

@@ -7,36 +7,99 @@ from matplotlib.figure import Figure
 from tqdm import tqdm
 
 from gaitmon.gait.glossary import TERMS, label_words
-from gaitmon.records import STRIDE_COLUMNS
+from gaitmon.records import STRIDE_COLUMNS, Record, Stride
 from gaitmon_trainer.collections import COLLECTIONS, credit, list_records
+from gaitmon_trainer.detector import false_freezes, hardware
 from gaitmon_trainer.detector.agreement import MATCH_S, Agreement, compare
+from gaitmon_trainer.detector.matching import Match
 from gaitmon_trainer.detector.published import MEASURES, PUBLISHED, group_means
 from gaitmon_trainer.metrics import Array
 from gaitmon_trainer.pages import fill, save, table
+from gaitmon_trainer.stride_tables import stride_table
 
 _WORST_RECORDS = 3
+_MATCH_HEADINGS = ("Heel strikes", "Within", "Found", "Extra", "Median error")
 
 
 def evaluate(data: Path, docs: Path) -> str:
-    records = tqdm(list_records(data, "gaitndd"), "recordings", disable=None, leave=False)
-    by_record = {record.name: compare(record) for record in records}
+    """The rows of other labs' recordings are there only if `data` has a folder `outside`."""
+    ndd, pdb = (list_records(data, collection) for collection in COLLECTIONS)
+    progress = tqdm(ndd + pdb, "recordings", disable=None, leave=False)
+    walks = {record.name: hardware.records_of(record.path) for record in progress}
+    by_record = {record.name: compare(walks[record.name], stride_table(record)) for record in ndd}
     whole = Agreement.joined(list(by_record.values()))
     missed = sorted(((int(np.sum(~a.found)), name) for name, a in by_record.items()), reverse=True)
-    contacts = _contacts(whole)
+    outside = data / "outside"
+    heel_ball, standing = (hardware.outside_walks(outside / n) for n in ("heel-ball", "standing"))
+    healthy = [walks[record.name] for record in ndd + pdb if record.label == "control"]
+    freezes, hours = false_freezes.count_and_hours(
+        [*healthy, *heel_ball.values(), *standing.values()]
+    )
+    found = [
+        (r.name, r.path, f) for r in ndd + pdb for f in false_freezes.freezes_in(walks[r.name])
+    ]
+    usual = [record.path for record in pdb if record.walk == 1]
+    real = _real_hardware(whole, outside, heel_ball)
     save(_bland_altman(whole), docs / "images/bland-altman.png")
+    if found:
+        save(false_freezes.picture(found), docs / "images/freezes.png")
     fill(
         Path(__file__).with_name("page.md"),
         docs / "validation.md",
+        real=real,
+        standing_trials=len(standing),
+        standing_strides=sum(isinstance(r, Stride) for trial in standing.values() for r in trial),
+        people=len(usual),
+        virtual=_virtual(usual),
+        harder=_harder([record.path for record in ndd]),
+        false_freezes=freezes,
+        healthy_hours=f"{hours:.1f}",
+        patients_freezes=len(found) - sum(len(false_freezes.freezes_in(w)) for w in healthy),
         records=len(by_record),
         rows=f"{len(whole.theirs):,}",
-        match_ms=round(1000 * MATCH_S),
-        contacts=contacts,
+        contacts=_contacts(whole),
         worst=", ".join(f"`{name}` ({count})" for count, name in missed[:_WORST_RECORDS]),
         columns=_columns(whole),
         published=_published(data),
         credit=credit(*COLLECTIONS),
     )
-    return contacts
+    return real
+
+
+def _cells(match: Match, extra: bool = True) -> tuple[str, ...]:
+    return (
+        f"{len(match.errors_s):,}",
+        f"{1000 * match.within_s:.0f} ms",
+        f"{match.found_share:.1%}",
+        f"{match.extra_share:.1%}" if extra else "",
+        f"{match.median_error_ms:.0f} ms",
+    )
+
+
+def _real_hardware(ndd: Agreement, outside: Path, heel_ball: dict[str, list[Record]]) -> str:
+    cells = _cells(Match(MATCH_S, ndd.strike_errors_s, ndd.extra))
+    rows = [("gaitndd's FSR insole", "Its stride tables, left foot", *cells)]
+    if heel_ball:
+        cells = _cells(hardware.heel_ball(outside / "heel-ball", heel_ball))
+        rows.append(("An FSR under heel and ball", "Its authors' algorithm, left foot", *cells))
+    if (moticon := outside / "vendors/moticon").is_dir():
+        cells = _cells(hardware.moticon(moticon), extra=False)
+        rows.append(("Moticon OpenGo", "The vendor's reports, which list only some steps", *cells))
+    return table(("Hardware", "Reference", *_MATCH_HEADINGS), rows)
+
+
+def _virtual(paths: list[Path]) -> str:
+    rows = [
+        (f"`{name}`", *_cells(match)[2:], f"{bias_ms:+.0f} ms")
+        for name, (match, bias_ms) in hardware.virtual_insoles(paths).items()
+    ]
+    return table(("Virtual insole", *_MATCH_HEADINGS[2:], "Bias in swing time"), rows)
+
+
+def _harder(paths: list[Path]) -> str:
+    matches = hardware.harder_starts(paths)
+    cases = {"cold": f"{hardware.COLD_START_S} s from a cold start", "alone": "Each foot alone"}
+    return table(("Case", *_MATCH_HEADINGS), [(cases[k], *_cells(matches[k])) for k in cases])
 
 
 def _contacts(whole: Agreement) -> str:
@@ -48,9 +111,7 @@ def _contacts(whole: Agreement) -> str:
     return table(
         ("Left foot", "Measured"),
         [
-            ("Heel strikes found", f"{whole.found.mean():.2%}"),
-            ("The same, within half that time", f"{close.mean():.2%}"),
-            ("Extra heel strikes", f"{whole.extra / len(whole.theirs):.2%}"),
+            ("Heel strikes found within 50 ms", f"{close.mean():.1%}"),
             *(
                 (
                     f"{name}, median / 95th percentile",
