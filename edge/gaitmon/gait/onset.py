@@ -208,9 +208,10 @@ def _bout(steps: list[Step], paired: bool) -> list[Step]:
             break
         if steps[index].sound:
             first = index
-    if first and paired:
+    if first:
         # The first swing starts from standing, and so has a gentler side than those that follow.
         before, step = steps[first - 1 : first + 1]
-        if before.column != step.column and step.t - before.t < 0.75 * steps[-1].usual_stride_s:
+        beat_s = steps[-1].usual_stride_s / (1 + paired)
+        if (before.column != step.column) == paired and step.t - before.t < 1.5 * beat_s:
             first -= 1
     return steps[first:]
