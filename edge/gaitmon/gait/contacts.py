@@ -190,9 +190,12 @@ class ContactDetector:
 
     def _first_beyond(self, beyond: Comparison, level: float, first: int, end: int) -> int:
         """The first row in [first, end) whose load is beyond the level, or `end`."""
-        if end - first > _WORTH_NUMPY_SAMPLES:
-            found = beyond(self._array[first:end], level).tobytes().find(1)
-            return end if found < 0 else first + found
+        while end - first > _WORTH_NUMPY_SAMPLES:
+            # Mostly it is near, and a block of a file holds many strides.
+            stop = min(first + self._max_swing, end)
+            if (found := beyond(self._array[first:stop], level).tobytes().find(1)) >= 0:
+                return first + found
+            first = stop
         for row in range(first, end):
             if beyond(self._load[row], level):
                 return row

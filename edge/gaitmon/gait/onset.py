@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gaitmon.gait.conditioning import Loads
-from gaitmon.gait.contacts import ContactDetector, Scale
+from gaitmon.gait.contacts import ContactDetector, Landing, Lift, Scale
 from gaitmon.gait.polarity import ENOUGH_EVIDENCE, Polarity, upright_evidence
 from gaitmon.gait.ring import Ring
 from gaitmon.gait.swings import QUICK_SLOPE_HZ, Step, StepFinder, pause_s, take_turns
@@ -65,11 +65,17 @@ class OnsetSearch:
         self._rate_hz, self._loads, self._polarity = insole.rate_hz, loads, polarity
         self._in_newtons = insole.kind == "vgrf"
         self._feet = len(set(insole.feet))
+        # One look tries both feet and then each alone, so it asks for most of these twice.
+        self._now = 0
+        self._scales: dict[tuple[int, int, Scale | None], Scale | None] = {}
+        self._edges: dict[tuple[int, int, Scale], list[Lift | Landing]] = {}
 
     def find(
         self, columns: Sequence[int], known: Sequence[Scale | None], since: int, now: int
     ) -> Onset | None:
         """A gait of exactly these feet, within samples [since, now), that is still going on."""
+        if now != self._now:
+            self._now, self._scales, self._edges = now, {}, {}
         for stretch_s in _STRETCHES_S:
             start = max(since, now - round(stretch_s * self._rate_hz))
             loads = self._loads.rows(start, now)
@@ -92,11 +98,14 @@ class OnsetSearch:
             priors = known if sign == polarity.sign else (None, None)
             scales = {}
             for column in columns:
-                if not (scale := self._scale(loads[:, ring_column(column, sign)], priors[column])):
+                key = (ring_column(column, sign), start, priors[column])
+                if key not in self._scales:
+                    self._scales[key] = self._scale(loads[:, key[0]], priors[column])
+                if not (scale := self._scales[key]):
                     break
                 scales[column] = scale
             else:
-                run = _latest_run(self._steps(sign, scales, start, now)[1], now / self._rate_hz)
+                run = _latest_run(self._trial_steps(sign, scales, start), now / self._rate_hz)
                 needed = self._steps_needed(run, scales, priors)
                 if len(run) < needed or not self._is_gait(run[-needed:], priors):
                     continue
@@ -122,21 +131,33 @@ class OnsetSearch:
         latest = load[len(load) // 2 :]
         if np.abs(latest[2:] - latest[:-2]).max(initial=0) < _MIN_EDGE_SHARE * extent:
             return None
-        if np.mean(latest < low + _FLOOR_BAND * extent) < _MIN_AIRBORNE_SHARE:
+        band = low + _FLOOR_BAND * extent
+        if np.count_nonzero(latest < band) / len(latest) < _MIN_AIRBORNE_SHARE:
             return None
         if self._in_newtons and not prior and low > _MOST_FLOOR_OVER_RANGE * extent:
             return None
-        lows = np.sort(load[load < low + _FLOOR_BAND * extent])
+        lows = np.sort(load[load < band])
         floor = float(lows[len(lows) // 2])
         return Scale(floor, high - floor, (floor - low) / extent, prior.slope_hz if prior else 0.0)
+
+    def _trial_steps(self, sign: int, scales: dict[int, Scale], start: int) -> list[Step]:
+        feet = []
+        for column, scale in scales.items():
+            key = (ring_column(column, sign), start, scale)
+            if key not in self._edges:
+                detector = self._detector(column, sign, scale, start)
+                self._edges[key] = detector.scan(self._now)
+            feet.append(self._edges[key])
+        return [event for event in StepFinder({}, scales).follow(feet) if isinstance(event, Step)]
+
+    def _detector(self, column: int, sign: int, scale: Scale, start: int) -> ContactDetector:
+        upright = ring_column(column, sign)
+        return ContactDetector(self._loads, upright, self._rate_hz, scale, start, self._now)
 
     def _steps(
         self, sign: int, scales: dict[int, Scale], start: int, now: int
     ) -> tuple[StepFinder, list[Step]]:
-        detectors = {
-            c: ContactDetector(self._loads, ring_column(c, sign), self._rate_hz, scale, start, now)
-            for c, scale in scales.items()
-        }
+        detectors = {c: self._detector(c, sign, scale, start) for c, scale in scales.items()}
         finder = StepFinder(detectors, scales)
         return finder, [event for event in finder.scan(now) if isinstance(event, Step)]
 

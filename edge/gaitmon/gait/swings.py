@@ -1,8 +1,9 @@
 """Lifts and landings to steps: which stays on the floor were swings, and which fit a gait."""
 
 from collections import deque
-from collections.abc import Sequence
-from itertools import pairwise
+from collections.abc import Iterable, Sequence
+from itertools import chain, pairwise
+from operator import attrgetter
 
 from gaitmon.gait.contacts import MAX_SWING_S, ContactDetector, Landing, Lift, Scale
 from gaitmon.gait.strides import MAX_STRIDE_S, MIN_STRIDE_S, FootStride
@@ -36,6 +37,7 @@ _RHYTHM_STEPS = 5
 _SLOPE_STEPS = 10
 # A pause is a missed step, and then this long for a hesitation.
 _PAUSE_MARGIN_S = 0.8
+_ORDER_OF_KNOWING = attrgetter("known_at", "column")
 
 
 class Step:
@@ -90,7 +92,7 @@ class StepFinder:
 
     def __init__(self, detectors: dict[int, ContactDetector], scales: dict[int, Scale]) -> None:
         self.detectors = detectors
-        self.paired = len(detectors) == 2
+        self.paired = len(scales) == 2
         self._scales = dict(scales)
         self._last: list[Step | None] = [None, None]
         self._lifts_s: list[float | None] = [None, None]
@@ -100,8 +102,11 @@ class StepFinder:
 
     def scan(self, stop: int) -> list[Step | Lift]:
         """The steps up to `stop`, and those lifts that are surely toe-offs, in order of knowing."""
-        edges = [edge for detector in self.detectors.values() for edge in detector.scan(stop)]
-        edges.sort(key=lambda edge: (edge.known_at, edge.column))
+        return self.follow([detector.scan(stop) for detector in self.detectors.values()])
+
+    def follow(self, feet: Iterable[Iterable[Lift | Landing]]) -> list[Step | Lift]:
+        """The same, of each foot's edges where they have been found already."""
+        edges = sorted(chain.from_iterable(feet), key=_ORDER_OF_KNOWING)
         if not (self._swing_s or self.paired):
             self._guess_swing(edges)
         found: list[Step | Lift] = []

@@ -124,7 +124,7 @@ class GaitTracker:
             self._sensors.append(block.start, block.values)
         if not len(loads):
             return
-        self._loads.append(start, np.hstack((loads, -loads)))
+        self._loads.append(start, np.concatenate((loads, -loads), axis=1))
         step, stop = self._tick_samples, self._loads.stop
         if self._gait:
             self._gait.scan(stop)

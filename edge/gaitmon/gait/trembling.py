@@ -54,8 +54,8 @@ def trembling_span_s(shares: Sequence[Loads], rate_hz: float) -> tuple[float, fl
 
 
 def _end_of_last_swing(airborne: NDArray[np.bool_], least_rows: float) -> int:
-    lows = np.flatnonzero(np.diff(airborne, prepend=False, append=False))
-    stays = lows.reshape(-1, 2).tolist()
+    padded = np.concatenate(([False], airborne, [False]))
+    stays = (padded[1:] != padded[:-1]).nonzero()[0].reshape(-1, 2).tolist()
     return max((stop for start, stop in stays if stop - start > least_rows), default=0)
 
 
