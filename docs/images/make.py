@@ -135,7 +135,51 @@ def page(page: Page, _: Path) -> Image.Image:
     with started("gaitmon-sim", "demo", walk, "--speed", 4, "--wearer", "GaPt08") as lines:
         page.goto(next(found[0] for line in lines if (found := re.search(r"http://\S+", line))))
         page.locator("#tally", has_text="1:1").wait_for(timeout=120_000)
-        return Image.open(io.BytesIO(page.screenshot(full_page=True)))
+        return Image.open(io.BytesIO(page.screenshot()))
+
+
+def _shot(page: Page, once_shown: str) -> Image.Image:
+    page.locator(once_shown).first.wait_for(timeout=120_000)
+    return Image.open(io.BytesIO(page.screenshot()))
+
+
+def page_visit(page: Page, scratch: Path) -> Image.Image:
+    earlier, walk = (next(DATA.glob(f"gaitpdb/GaPt14_0{n}*")) for n in (1, 2))
+    store, link = ("--store", scratch / "walks.db"), scratch / "insole"
+    run("gaitmon", "analyze", earlier, *store, "--wearer", "GaPt14")
+    page.set_viewport_size({"width": 480, "height": 320})
+    with (
+        started("gaitmon-sim", "replay", walk, "--link", link, "--speed", 6, "--loop"),
+        started("gaitmon", "run", "--port", link, *store, "--web", 0, "--visit") as lines,
+    ):
+        page.goto(next(found[0] for line in lines if (found := re.search(r"http://\S+", line))))
+        page.fill("#wearer", "GaPt 14")
+        shots = [_shot(page, "#picker .timing")]
+        page.click("#picker .name")
+        page.wait_for_timeout(2000)
+        shots.append(_shot(page, "#feet .typical + .typical"))
+        page.click("#onward")
+        page.click("[name=test][value='120']")
+        shots.append(_shot(page, "#plan:has-text('2-min')"))
+        page.click("#start")
+        shots.append(_shot(page, "#clock:has-text('0:5')"))
+        shots.append(_shot(page, "#figures:has-text('last time')"))
+        page.click("#like a")
+        shots.append(_shot(page, "#comparison td"))
+    return side_by_side([shots[:3], shots[3:]], "#59626e")
+
+
+def page_patient(page: Page, scratch: Path) -> Image.Image:
+    flags = ("--speed", 30, "--wearer", _WEARER, "--condition", "daily", "--patient")
+    shots = []
+    with started("gaitmon-sim", "demo", "synthetic", *flags, "--cue", "page") as lines:
+        page.goto(next(found[0] for line in lines if (found := re.search(r"http://\S+", line))))
+        page.click("#medication")
+        page.locator("#today-walking", has_text=re.compile(r"\d\d min")).wait_for(timeout=120_000)
+        for width, height in ((360, 640), (900, 640)):
+            page.set_viewport_size({"width": width, "height": height})
+            shots.append(_shot(page, "#unmark"))
+    return side_by_side([shots], "#59626e")
 
 
 def _printed(page: Page, scratch: Path, *arguments: object) -> Image.Image:
@@ -202,11 +246,14 @@ def week(page: Page, scratch: Path) -> Image.Image:
 
 
 def main() -> None:
-    makers = {maker.__name__: maker for maker in (terminal, display, page, report, visit, week)}
+    makers = {
+        maker.__name__: maker
+        for maker in (terminal, display, page, page_visit, page_patient, report, visit, week)
+    }
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         for name in sys.argv[1:] or makers:
-            tab = browser.new_page(viewport={"width": 1280, "height": 800})
+            tab = browser.new_page(viewport={"width": 1280, "height": 900})
             with tempfile.TemporaryDirectory() as scratch:
                 picture = makers[name](tab, Path(scratch)).convert("RGB")
             small = picture.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
