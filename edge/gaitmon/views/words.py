@@ -46,7 +46,11 @@ CONDITION_WORDS = {
     "daily": "Daily life",
 }
 ONE_FOOT = "Verdicts need both feet"
-FREEZE_NOTE = "Freezes are only possible ones: the detector has not been tested on a real freeze."
+# The rate is the one in docs/validation.md.
+FREEZE_NOTE = (
+    "No real freeze has been tested. In 4.8 hours of healthy people's recordings, none of them "
+    "made at home, there was no false one."
+)
 POOR_TIMING = "Poor timing"
 _PHASES: dict[bool | None, Phase] = {True: "stance", False: "swing", None: "no signal"}
 _ABSTENTIONS = {

@@ -37,7 +37,8 @@ def evaluate(data: Path, results: Path, docs: Path) -> str:
     model = load_model(None, as_recorded(people[0][0])[0])
     walk = cache(lambda record: steady_strides(record, model=model))
     plain = _usable([(walk(a), walk(b)) for a, b in people])
-    dual = _usable([(walk(a), walk(b)) for a, b in with_later_walk(records, _DUAL_TASK)])
+    dual = [(walk(a), walk(b)) for a, b in with_later_walk(records, _DUAL_TASK)]
+    dual = [(a, b) for a, b in dual if not (a.faulty or b.faulty)]
     vgrf, vgrf_without = _measure(plain, [plain])
     vgrf["estimated_pace"] = share_marked(_whole(plain, timed=False), vgrf_without, tuple(PACE))
     fsr, fsr_without = _measure(*_through_virtual_insoles(people))
@@ -80,6 +81,7 @@ def _through(insole: VirtualInsole, first: Record, second: Record) -> Repeat:
 
 
 def _usable(repeats: list[Repeat]) -> list[Repeat]:
+    """Without a sensor fault, and long enough for every cut."""
     return [r for r in repeats if all(len(w.rows) > max(_CUT_STRIDES) and not w.faulty for w in r)]
 
 
