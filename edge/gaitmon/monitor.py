@@ -13,11 +13,11 @@ from gaitmon.errors import GaitmonError
 from gaitmon.gait.bouts import BoutFinder
 from gaitmon.gait.cue import CueControl
 from gaitmon.gait.cycles import Cycle
-from gaitmon.gait.measures import NEED_FINE_TIMING, Tally, stride_row
 from gaitmon.gait.speed import speed_over
 from gaitmon.gait.steady import Judged, SteadyFilter
-from gaitmon.gait.timing import GOOD, Timing, TimingCheck, WalkTiming
+from gaitmon.gait.timing import GOOD, Timing, TimingCheck
 from gaitmon.gait.tracker import Event, GaitTracker
+from gaitmon.gait.walk_measures import WalkMeasures
 from gaitmon.records import (
     Condition,
     Contact,
@@ -59,15 +59,15 @@ class Monitor:
         self._condition, self._distance_m = condition, distance_m
         self._on_steady, self._on_window = on_steady, on_window
         self._tracker = GaitTracker(insole)
-        self._timing, self._walk_timing = TimingCheck(insole), WalkTiming()
+        self._timing = TimingCheck(insole)
         self._bouts, self._cue = BoutFinder(), CueControl(cue_tempo_pct)
         self._steady = SteadyFilter()
         self._unjudged: deque[Cycle] = deque()
         self._left_out: Counter[str] = Counter()
-        self._well_timed, self._poorly_timed = Tally(insole.kind), Tally(insole.kind)
+        self._walk = WalkMeasures(insole.kind)
         self._speed = SpeedEstimate(model.manifest.speed if model else None)
         self._measures: Measures | None = None
-        self._stop = self._samples = self._strides = self._steady_strides = self._freezes = 0
+        self._stop = self._samples = self._strides = self._freezes = 0
         self._span_stop = self._timing.span_samples
         self._frozen_s = 0.0
         self._stride: Stride | None = None
@@ -187,7 +187,7 @@ class Monitor:
             if left_out == "start" and self._condition == "daily":
                 # Bouts differ in pace, and taken together they would read as an uneven rhythm.
                 self._window.clear()
-                self._well_timed.end_stretch()
+                self._walk.end_stretch()
             if left_out:
                 self._left_out[left_out] += 1
             else:
@@ -200,11 +200,9 @@ class Monitor:
         return verdicts
 
     def _measure(self, cycle: Cycle, timing: Timing) -> None:
-        self._steady_strides += 1
-        self._walk_timing.add(timing)
+        self._walk.add(cycle, timing)
         self._measures = None
         if timing.grade != "steps":
-            (self._well_timed if timing is GOOD else self._poorly_timed).add(stride_row(cycle))
             self._speed.add(cycle)
         if self._on_steady:
             self._on_steady(cycle)
@@ -229,20 +227,14 @@ class Monitor:
 
     def timing(self) -> Timing:
         """What the timing of the walk so far is good for, and if not for everything, why."""
-        return self._walk_timing.given(self._timing_now())
+        return self._walk.timing.given(self._timing_now())
 
     def _timing_now(self) -> Timing:
         return self._timing.now
 
     def _walk_measures(self) -> Measures:
         if self._measures is None:
-            measures = self._well_timed.measures()
-            if self._poorly_timed.strides:
-                fine = {key: measures[key] for key in NEED_FINE_TIMING}
-                measures = (self._well_timed + self._poorly_timed).measures() | fine
-            if self.timing() is not GOOD:
-                measures |= dict.fromkeys(NEED_FINE_TIMING)
-            self._measures = measures | self._speed.measures()
+            self._measures = self._walk.measures() | self._speed.measures()
         return self._measures
 
     def summary(self) -> Summary:
@@ -262,7 +254,7 @@ class Monitor:
             strides=self._strides,
             measures=measures,
             verdicts=judge.current(measures) if judge else {},
-            steady_strides=self._steady_strides,
+            steady_strides=self._walk.strides,
             left_out=dict(self._left_out),
             state_s={name: round(spent_s, 2) for name, spent_s in state_s.items() if spent_s > 0},
             faults=tuple(self._faults),
@@ -276,6 +268,8 @@ class Monitor:
 
     def snapshot(self) -> Snapshot:
         measures = self._walk_measures()
+        # A model needs both feet's whole stances, which a heel sensor alone never gives.
+        in_vain = self._walk.strides > 0 and measures["double_support_s"] is None
         return Snapshot(
             self._now_s,
             self._status.state,
@@ -286,7 +280,7 @@ class Monitor:
             stride=self._stride,
             measures=measures,
             strides_collected=len(self._window),
-            strides_needed=WINDOW_STRIDES if self._judge else 0,
+            strides_needed=WINDOW_STRIDES if self._judge and not in_vain else 0,
             verdicts=self._judge.current(measures) if self._judge else {},
             samples_lost=self._stop - self._samples,
             activity=self._status.activity,
