@@ -14,6 +14,7 @@ from walking import recorded
 PAGE = Path(__file__).resolve().parent.parent / "docs/python.md"
 
 
+@pytest.mark.once
 def test_the_examples_of_the_page_run_and_print_what_it_shows(data_dir):
     blocks = re.findall(r"```python\n(.*?)```\n\n```text\n(.*?)```", PAGE.read_text(), re.S)
     assert len(blocks) == 2
@@ -52,6 +53,8 @@ def test_rows_with_a_nan_and_declared_losses_are_lost_samples():
         (lambda: gaitmon.Walk(100, kind="sock"), "'sock' is not known"),
         (lambda: gaitmon.Walk(100, kind="vgrf", model="fsr-default"), "is for fsr insoles"),
         (lambda: gaitmon.Walk(100, runtime="cuda"), "choose onnx or tflite"),
+        (lambda: gaitmon.Walk(100, condition="backwards"), "'backwards' is not known"),
+        (lambda: gaitmon.Walk(100, distance_m=-1), "a length over 0"),
         (lambda: gaitmon.Walk(100).feed(np.zeros((2, 50))), r"pass \(samples, 2\)"),
         (lambda: gaitmon.Walk(100).feed([["a", "b"]]), "not numbers"),
         (lambda: gaitmon.Walk(100).feed([[1, 2]], lost=-1), "0 or more"),
@@ -60,6 +63,14 @@ def test_rows_with_a_nan_and_declared_losses_are_lost_samples():
 def test_bad_input_raises_an_error_that_names_the_cause(call, cause):
     with pytest.raises(gaitmon.GaitmonError, match=cause):
         call()
+
+
+def test_a_walk_takes_a_distance_and_gives_cues():
+    walker, walk = Walker(), gaitmon.Walk(300, distance_m=24, cue_tempo_pct=100)
+    parts = walker.walk(20), walker.tremble(6), walker.stand(6)
+    records = [record for part in parts for record in walk.feed(part.values)] + walk.finish()
+    assert {gaitmon.Bout, gaitmon.Freeze, gaitmon.Cue} <= set(map(type, records))
+    assert records[-1].measures["speed_mps"] == pytest.approx(1.2, abs=0.07)
 
 
 def test_a_finished_walk_takes_no_more_samples():

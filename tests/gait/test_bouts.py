@@ -55,6 +55,7 @@ def test_a_bout_is_reported_while_the_wearer_rests_and_again_from_its_records():
     assert monitor.snapshot().walking_s == bout.t - bout.start_t
 
 
+@pytest.mark.once
 @pytest.mark.parametrize("name", ["gaitndd/park1.hea", "gaitpdb/SiCo01_01.txt.gz"])
 def test_a_day_of_real_bouts_has_them_all_and_their_steps(data_dir, name):
     insole, values = recorded(data_dir / name)

@@ -112,6 +112,7 @@ def test_a_limp_is_not_taken_for_a_clock():
     assert monitored(walk.insole, walk)[-1].poor_timing is None
 
 
+@pytest.mark.once
 @pytest.mark.parametrize("name", INSOLES)
 def test_no_named_virtual_insole_has_poor_timing(data_dir, name):
     source, values = recorded(data_dir / "gaitpdb/JuPt03_01.txt.gz")
@@ -119,11 +120,18 @@ def test_no_named_virtual_insole_has_poor_timing(data_dir, name):
     assert ended(insole, *blocks).poor_timing is None
 
 
+@pytest.mark.once
 @pytest.mark.parametrize(
     "name", ["gaitndd/hunt7.hea", "gaitndd/hunt13.hea", "outside/heel-ball/N07_2.csv.gz"]
 )
 def test_the_most_uneven_real_walkers_are_not_blamed_on_a_clock(data_dir, name):
     assert monitored(*recorded(data_dir / name))[-1].poor_timing is None
+
+
+@pytest.mark.once
+def test_a_real_recording_whose_feet_were_stored_seconds_apart_is_named(data_dir):
+    summary = judged(*recorded(data_dir / "gaitndd/als7.hea"))[-1]
+    assert_only_means(summary, "the feet's clocks", stride_s=1.73)
 
 
 def test_a_bad_patch_costs_only_its_own_strides_and_the_verdict_returns():

@@ -67,7 +67,8 @@ class Tally:
     def _with_open_stretch(self) -> Loads:
         counts, sums = self._total()[:2] - self._ended[:2]
         explained = sums * sums / np.maximum(counts, 1)
-        return self._ended + np.array((counts, sums, counts > 0, explained))
+        both: Loads = self._ended + np.array((counts, sums, counts > 0, explained))
+        return both
 
     def __add__(self, other: Self) -> Self:
         both = type(self)(self._kind)

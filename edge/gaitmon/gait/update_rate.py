@@ -101,7 +101,7 @@ class UpdateRate:
             return None
         spectrum = np.abs(np.fft.rfft(bends, _FFT_SAMPLES))
         self._coherences.append(spectrum / spectrum[0])
-        coherence = sum(self._coherences) / len(self._coherences)
+        coherence = np.mean(self._coherences, axis=0)
         in_band = coherence[self._band]
         highest = in_band.max(initial=0)
         if highest < (_MIN_COHERENCE if len(self._coherences) > 1 else _SURE_COHERENCE):
@@ -123,7 +123,7 @@ class UpdateRate:
         if sum(map(len, self._intervals)) < _SWITCH_INTERVALS / 2 or not all(self._intervals):
             return self.slow
         intervals = np.concatenate(self._intervals)
-        strays = np.concatenate([np.abs(kind - np.median(kind)) for kind in self._intervals])
+        strays = np.concatenate([np.abs(np.array(kind) - np.median(kind)) for kind in self._intervals])
         skip_rows = np.sort(strays)[-int(_MIN_SKIPPING_SHARE * len(strays))]
         periods = self._rate_hz / _SWITCH_RATES_HZ
         periods = periods[(periods >= _SHORTEST_PERIOD_ROWS) & (periods < 2.2 * skip_rows), None]
