@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from gaitmon_sim.walker import Walker
-from insole_parts import of_type
+from insole_parts import of_type, share_found
 from walking import judged, monitored, recorded
 
 
@@ -98,3 +98,24 @@ def test_switches_that_stay_closed_under_a_standing_wearer_are_no_fault():
     records = monitored(walker.insole, closed)
     assert records[-1].faults == ()
     assert of_type(records, "status")[-1].activity == "standing"
+
+
+def test_a_foot_stuck_half_loaded_is_a_fault_even_with_noise_on_it():
+    walk = Walker(rate_hz=100).walk(40)
+    walk.values[2000:, 1] = 400 + np.random.default_rng(0).integers(-2, 3, 2000)
+    (fault,) = monitored(walk.insole, walk)[-1].faults
+    assert fault.startswith("right foot")
+
+
+@pytest.mark.parametrize("change", ["spike", "weaker", "offset"])
+def test_the_steps_go_on_when_the_scale_changes(change):
+    walk = Walker(rate_hz=100).walk(60)
+    if change == "spike":
+        walk.values[2000:2060] *= 30
+    elif change == "weaker":
+        walk.values[2000:] = 60 + (walk.values[2000:] - 60) / 10
+    else:
+        walk.values[2000:] += 400
+    records = monitored(walk.insole, walk)
+    assert share_found(walk.contacts, records, within_s=0.03, after_s=24) == 1
+    assert states(records)[-1] == "walking"

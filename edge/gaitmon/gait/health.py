@@ -65,10 +65,12 @@ class Health:
         """Whether a foot is faulty, given that the other took steps without it during `load`."""
         if self.faults[column] == MISSING:
             return True
-        stuck, scale = _stuck(load, scale), scale or other
+        known, stuck, scale = scale is not None, _stuck(load, scale), scale or other
         moving = _moves(load, scale)
-        if not (stuck or moving) and _UNLOADED_SHARE < scale.share(load.mean()) < _FULL_SHARE:
-            return False  # It rests under a seated wearer, whose other foot is busy.
+        if not (known or stuck or moving) and (
+            _UNLOADED_SHARE < scale.share(load.mean()) < _FULL_SHARE
+        ):
+            return False  # With no range to tell steps from taps by, the wearer may be seated.
         if steps < _STEPS_TO_BLAME and sways(load) and not self.faults[column]:
             return False
         self.faults[column] = stuck or (OUT_OF_STEP if moving else FLAT)

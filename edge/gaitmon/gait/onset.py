@@ -26,7 +26,7 @@ _KNOWN_STEPS, _NEW_STEPS, _DOUBTFUL_STEPS = 3, 4, 7
 # Shares of the known range. A shift of weight has a raised floor, and tapping a small range.
 _RAISED_FLOOR = 0.06
 _SMALL_RANGE = 0.55
-_LEAST_RANGE = 0.15
+LEAST_RANGE = 0.05
 # A vgrf insole is in newtons: a small child's step, and what a tight shoe may leave in swing.
 _LEAST_RANGE_N = 170.0
 _MOST_FLOOR_OVER_RANGE = 0.5
@@ -40,6 +40,8 @@ _MIN_AIRBORNE_SHARE, _MIN_EDGE_SHARE, _POINTS_HZ = 0.12, 0.07, 25
 _FLOORS_AGREE = 0.12
 # Stricter than for a step within a walk, since these few must carry the whole decision.
 _MIN_SQUARENESS = 1.15
+# For gentle steps on a raised floor, which is just how a shift of weight looks.
+_SURE_SQUARENESS = 1.6
 _EVEN_RHYTHM = 1.5
 # Tapping can pass for anything quicker than this, and for briefer contacts.
 _WALKING_STRIDE_S, _WALKING_STANCE_SHARE = 0.75, 0.52
@@ -122,7 +124,7 @@ class OnsetSearch:
     def _scale(self, load: Loads, prior: Scale | None) -> Scale | None:
         low, high = float(load.min()), float(load.max())
         extent = high - low
-        least = _LEAST_RANGE_N if self._in_newtons else _LEAST_RANGE * prior.range if prior else 0
+        least = _LEAST_RANGE_N if self._in_newtons else LEAST_RANGE * prior.range if prior else 0
         counted = low.is_integer() and high.is_integer()
         flicker = min(_FLICKER_COUNTS, abs(low) * _FLICKER_SHARES[counted])
         if extent <= max(least, flicker):
@@ -180,11 +182,11 @@ class OnsetSearch:
             return False
         if any(abs(found.scale.share(found.floor)) > _FLOORS_AGREE for found in landings):
             return False
-        if _mean(found.slope_hz * found.low_s for found in landings) < _MIN_SQUARENESS:
-            return False
         pairs = [(found.scale, prior) for found in landings if (prior := priors[found.column])]
         gentle = _mean(found.slope_hz for found in landings) < QUICK_SLOPE_HZ
-        if gentle and any(prior.share(scale.floor) > _RAISED_FLOOR for scale, prior in pairs):
+        raised = any(prior.share(scale.floor) > _RAISED_FLOOR for scale, prior in pairs)
+        squareness = _mean(found.slope_hz * found.low_s for found in landings)
+        if squareness < (_SURE_SQUARENESS if gentle and raised else _MIN_SQUARENESS):
             return False
         stance_share = _mean(stride.stance_share for stride in strides)
         slow, long = _mean(strides_s) > _WALKING_STRIDE_S, stance_share > _WALKING_STANCE_SHARE

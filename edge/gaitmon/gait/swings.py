@@ -35,6 +35,8 @@ _BRIEF_STANCE_SHARE = 0.35
 _MIN_STEP_SHARE = 0.2
 _RHYTHM_STEPS = 5
 _SLOPE_STEPS = 10
+# Of the range, in one step. After a single spike, ordinary steps must not look like taps.
+_MAX_GROWTH = 1.5
 # A pause is a missed step, and then this long for a hesitation.
 _PAUSE_MARGIN_S = 0.8
 _ORDER_OF_KNOWING = attrgetter("known_at", "column")
@@ -81,6 +83,13 @@ def _follows(step: Step, other: Step) -> bool:
 
 def _reached_floor(landing: Landing) -> bool:
     return landing.scale.share(landing.floor) < _ON_FLOOR_SHARE
+
+
+def _updated(usual: Scale, landing: Landing) -> Scale:
+    floor, extent, ripple, _ = landing.scale
+    slope_hz = usual.slope_hz or landing.slope_hz
+    slope_hz += (landing.slope_hz - slope_hz) / _SLOPE_STEPS
+    return Scale(floor, min(extent, _MAX_GROWTH * usual.range), ripple, slope_hz)
 
 
 def _middle(values: Sequence[float]) -> float:
@@ -165,9 +174,7 @@ class StepFinder:
         swing_s = None if lift_s is None else t - lift_s
         sound = self._is_sound(landing, stride_s, swing_s)
         if sound:
-            usual_hz = self._scales[column].slope_hz or landing.slope_hz
-            usual_hz += (landing.slope_hz - usual_hz) / _SLOPE_STEPS
-            self._scales[column] = Scale(*landing.scale[:3], usual_hz)
+            self._scales[column] = _updated(self._scales[column], landing)
             if stride_s < MAX_STRIDE_S and swing_s is not None:
                 self._strides_s.append(stride_s)
                 self._swings_s.append(swing_s)

@@ -18,7 +18,7 @@ from gaitmon.gait.dropouts import Dropouts
 from gaitmon.gait.following import Gait
 from gaitmon.gait.footfalls import Footfalls
 from gaitmon.gait.health import OUT_OF_STEP, Health, holds_its_peak
-from gaitmon.gait.onset import LOOK_BACK_S, OnsetSearch, ring_column
+from gaitmon.gait.onset import LEAST_RANGE, LOOK_BACK_S, OnsetSearch, ring_column
 from gaitmon.gait.polarity import Polarity, upright_evidence
 from gaitmon.gait.ring import MAX_APPEND_SAMPLES, Ring
 from gaitmon.gait.swings import Step
@@ -38,9 +38,11 @@ _FREEZE_WITHIN_S, _FREEZE_OUTLASTS_S = 4.0, 2.0
 _FREEZE_OVERLAP_S = 0.3
 _MISSING_S = 1.0
 _STUCK_S = 4.0
-# Two or three strides.
-_SHAPE_S = 3.0
+# Enough to show the shape of a foot's load.
+_SHAPE_S, _SHAPE_STRIDES = 3.0, 2.5
 _LOADED_SHARE = 0.2
+# A step moves the load within this time by this share of what it has lately covered.
+_MOVED_S, _MOVED_SHARE = 0.8, 0.3
 
 
 class GaitTracker:
@@ -192,9 +194,9 @@ class GaitTracker:
 
     def _has_moved(self, column: int, now: int) -> bool:
         """Whether a step can have ended since the last look. Looking is what resting costs."""
-        change, before = (np.ptp(self._recent(column, now, s)) for s in (0.8, _STUCK_S))
+        change, before = (np.ptp(self._recent(column, now, s)) for s in (_MOVED_S, _STUCK_S))
         scale = self._scales[column]
-        return bool(change > max(0.3 * before, 0.1 * scale.range if scale else 0))
+        return bool(change > max(_MOVED_SHARE * before, LEAST_RANGE * scale.range if scale else 0))
 
     def _find_gait(self, columns: list[int], now: int) -> bool:
         onset = self._search.find(columns, self._scales, self._gait_since, now)
@@ -202,7 +204,9 @@ class GaitTracker:
             return False
         scales = [scale if onset.sign == self._polarity.sign else None for scale in self._scales]
         for still in set(self._columns) - set(columns):
-            start = max(self._since, now - round(2.5 * last.usual_stride_s * self._rate_hz))
+            start = max(
+                self._since, now - round(_SHAPE_STRIDES * last.usual_stride_s * self._rate_hz)
+            )
             load = self._loads.rows(start, now)[:, ring_column(still, onset.sign)]
             steps = sum(map(self._footfalls.is_new, onset.steps))
             if not self._health.blames(still, load, scales[still], last.scale, steps):
