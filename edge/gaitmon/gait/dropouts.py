@@ -23,6 +23,8 @@ class Dropouts:
         self._spans: list[deque[list[int]]] = [deque(), deque()]
         self._last_row: Floats = np.zeros(len(insole.feet), np.float32)
         self._stop: int | None = None
+        self.ever = False
+        """Whether any sample has been missing."""
 
     def fill(self, block: Block) -> Block:
         """The block with a missing foot held at its last value, after a line across a short gap."""
@@ -67,7 +69,7 @@ class Dropouts:
         return values[1:]
 
     def _note(self, column: int, start: int, stop: int) -> None:
-        spans = self._spans[column]
+        spans, self.ever = self._spans[column], True
         if spans and spans[-1][1] == start:
             spans[-1][1] = stop
         else:

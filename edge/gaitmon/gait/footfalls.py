@@ -103,6 +103,6 @@ class Footfalls:
         )
 
     def _is_hidden(self, column: int, start_s: float, stop_s: float) -> bool:
-        return self._dropouts.hides(
+        return self._dropouts.ever and self._dropouts.hides(
             column, (start_s - _EDGE_S) * self._rate_hz, stop_s * self._rate_hz
         )

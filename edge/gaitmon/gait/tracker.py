@@ -156,7 +156,7 @@ class GaitTracker:
 
     def _on_tick(self, now: int) -> None:
         tick, now_s = now // self._tick_samples, now / self._rate_hz
-        for column in self._columns:
+        for column in self._columns if self._dropouts.ever else ():
             missing_s = self._dropouts.missing_samples(column, now) / self._rate_hz
             self._health.note_missing(column, missing_s >= _MISSING_S)
         if now_s - self._stepped_s > trembling.WINDOW_S / 2:
