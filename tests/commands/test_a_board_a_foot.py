@@ -34,6 +34,7 @@ def test_two_vgrf_halves_give_the_records_of_the_whole_walk(data_dir, tmp_path, 
     assert monitor.records() == analyzed(capsys, path)
 
 
+@pytest.mark.once
 def test_one_foot_drops_and_returns_and_the_stored_walk_repeats_it(tmp_path, capsys):
     left, right, store = tmp_path / "l", tmp_path / "r", tmp_path / "walks.db"
     flags = ("--speed", 20, "--duration", 80)
@@ -53,6 +54,7 @@ def test_one_foot_drops_and_returns_and_the_stored_walk_repeats_it(tmp_path, cap
     assert analyzed(capsys, walk.id, "--store", store) == monitor.records()
 
 
+@pytest.mark.once
 def test_either_foot_stands_alone_whatever_its_board_says(tmp_path):
     with (
         replay("synthetic", tmp_path / "l", "--foot", "left", "--speed", "inf", "--duration", 20),

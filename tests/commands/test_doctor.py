@@ -122,6 +122,7 @@ def test_without_a_runtime_it_says_what_is_left(doctor, monkeypatch):
     assert "steps and measures, but no verdict" in line_about("runtime", lines)
 
 
+@pytest.mark.once
 def test_two_ports_are_judged_each_by_itself_and_then_together(doctor, tmp_path):
     flags = ["--wait", "--speed", "inf", "--duration", 20]
     damage = ["--fault", "flip:size=0.05"]
@@ -136,6 +137,7 @@ def test_two_ports_are_judged_each_by_itself_and_then_together(doctor, tmp_path)
     assert line_about("walking", lines).startswith("ok")
 
 
+@pytest.mark.once
 def test_poor_timing_comes_with_its_cause_and_remedy(doctor, tmp_path):
     flags = ["--wait", "--speed", "inf", "--duration", 20, "--rate", 20]
     with replaying("synthetic", "--link", tmp_path / "insole", *flags) as port:
@@ -145,6 +147,7 @@ def test_poor_timing_comes_with_its_cause_and_remedy(doctor, tmp_path):
     assert "no variability or verdict; " in timing
 
 
+@pytest.mark.once
 def test_another_program_that_reads_the_port_is_named(doctor, tmp_path):
     with (
         replaying("synthetic", "--link", tmp_path / "insole") as port,

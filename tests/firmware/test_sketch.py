@@ -12,6 +12,8 @@ from gaitmon.samples import Insole
 from gaitmon_sim.walker import Walker
 from insole_parts import decode, in_pieces, indices_of, of_type, records_of, share_found, values_of
 
+pytestmark = pytest.mark.once
+
 FOLDER = Path(__file__).parents[2] / "firmware_sim" / "arduino"
 # Not the firmware's rate, so that its timer and not the test decides when samples are taken.
 VOLTAGE_RATE_HZ = 1000

@@ -70,6 +70,7 @@ def test_a_missing_file_gives_one_line(tmp_path):
     assert "absent.hea" in message
 
 
+@pytest.mark.once
 def test_a_freeze_and_its_cue_can_be_shown():
     flags = ("--activities", "walk:30,freeze:8", "--duration", 55, "--speed", "inf")
     with demo(*flags, "--cue", "page", "--cue-tempo", 110, "--condition", "daily") as running:

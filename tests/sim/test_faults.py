@@ -14,6 +14,8 @@ from gaitmon_sim.faults import parse_fault
 from gaitmon_sim.walker import Walker
 from insole_parts import decode, indices_of, of_type, records_of, share_found, values_of
 
+pytestmark = pytest.mark.once
+
 WALK_S = 120
 
 

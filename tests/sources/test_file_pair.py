@@ -90,6 +90,7 @@ def test_clocks_that_count_from_each_boards_own_start_are_noticed(tmp_path, capl
     assert "not of one clock" in caplog.text
 
 
+@pytest.mark.once
 def test_stamps_of_arrival_in_bursts_give_each_board_its_even_pace_back(tmp_path):
     rng = np.random.default_rng(0)
 
@@ -109,6 +110,7 @@ def test_stamps_of_arrival_in_bursts_give_each_board_its_even_pace_back(tmp_path
     assert max((s.jitter_s for b in events[1:] if b.stamps for s in b.stamps), default=0) < 0.005
 
 
+@pytest.mark.once
 def test_boards_that_stamp_by_their_own_clocks_are_kept_together_by_the_steps(tmp_path):
     left, right = log(tmp_path, "left", to_s=400), log(tmp_path, "right", to_s=400, ppm=200)
     assert apart_ms(read(left, right), 385, 395) < 5

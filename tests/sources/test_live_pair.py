@@ -89,6 +89,7 @@ def jitters_ms(events):
     return [1000 * s.jitter_s for b in blocks_of(events) if b.stamps for s in b.stamps] or [0]
 
 
+@pytest.mark.once
 def test_clocks_200_ppm_apart_stay_within_5_ms_for_an_hour():
     left, right = Board(ppm=-100, burst_s=0.04875), Board(ppm=100, start_s=0.73, burst_s=0.10125)
     events = merged(left, right, 3600, period_s=0.12)

@@ -18,6 +18,7 @@ from gaitmon.sources.ports.port import PortReader
 from gaitmon_sim.device import transmit
 from gaitmon_sim.walker import Walker
 from insole_parts import blocks_of, poll_until, records_of
+from port_parts import troubles
 
 WALK = Walker(rate_hz=50).walk(0.2)
 SENT = {
@@ -92,10 +93,6 @@ def baud_set(master):
     return next(speed for speed in BAUDS if getattr(termios, f"B{speed}", None) == code)
 
 
-def troubles(events):
-    return [event.detail for event in events if isinstance(event, LinkLost)]
-
-
 def test_a_port_at_another_speed_is_read_with_no_flag(board, monkeypatch, caplog):
     master, name = board
     monkeypatch.setattr(baud, "_LISTEN_S", 0.1)
@@ -110,6 +107,7 @@ def test_a_port_at_another_speed_is_read_with_no_flag(board, monkeypatch, caplog
     assert "sends at 57600 baud" in caplog.text
 
 
+@pytest.mark.once
 def test_a_sketch_with_no_delay_at_9600_baud_gives_its_strides(board, data_dir, monkeypatch):
     master, name = board
     sent, bytes_a_poll = (data_dir / "inputs/port_9600_no_delay.log").read_bytes(), 48

@@ -10,7 +10,7 @@ from serial.tools import list_ports
 from gaitmon.commands import doctor
 from gaitmon.commands.main import main
 from gaitmon.errors import GaitmonError
-from gaitmon.samples import FEET, Block, LinkLost
+from gaitmon.samples import FEET, Block
 from gaitmon.sources.halves import Half
 from gaitmon.sources.options import InputOptions
 from gaitmon.sources.ports import bluetooth, opening
@@ -19,6 +19,7 @@ from gaitmon.sources.ports.port import PortReader
 from gaitmon_sim.device import transmit
 from gaitmon_sim.walker import Walker
 from insole_parts import blocks_of, poll_until, values_of
+from port_parts import troubles
 from stand_in_bluez import UART, UART_RX, UART_TX, BlueZ, private_bus, short_uuid
 
 WALK = Walker(rate_hz=100).walk(25)
@@ -51,10 +52,6 @@ def frames(insole=WALK.insole, values=WALK.values[:300], start=0):
 
 def has_rows(count):
     return lambda events: sum(len(block.values) for block in blocks_of(events)) >= count
-
-
-def troubles(events):
-    return [event.detail for event in events if isinstance(event, LinkLost)]
 
 
 def connect(url, **options):

@@ -6,13 +6,14 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from gaitmon.samples import FEET, Insole, LinkLost
+from gaitmon.samples import FEET, Insole
 from gaitmon.sources.options import InputOptions
 from gaitmon.sources.ports import pair, port
 from gaitmon.sources.ports.pair import PairReader
 from gaitmon.sources.ports.protocol import Announcement, encode_announcement, encode_samples
 from gaitmon_sim.outlets import PtyOutlet
 from insole_parts import values_of
+from port_parts import troubles
 
 HELLO = encode_announcement(Announcement(Insole("fsr", 100.0, ("left",))))
 
@@ -44,14 +45,10 @@ def play(tmp_path, monkeypatch):
         outlet.unplug()
 
 
-def losses(events):
-    return [event.detail for event in events if isinstance(event, LinkLost)]
-
-
 def test_one_silent_foot_is_told_of_but_is_no_lost_link(play, caplog):
     assert values_of(play(3, *FEET))[-1].tolist() == [0, 1]
     events = play(3, "right")
-    assert not losses(events)
+    assert not troubles(events)
     assert np.isnan(values_of(events)).sum(axis=0) == pytest.approx([300, 0], abs=15)
     assert "left foot: no data from" in caplog.text
 

@@ -17,23 +17,20 @@ from serial.tools import list_ports
 from serial.tools.list_ports_common import ListPortInfo
 
 from gaitmon.errors import GaitmonError
-from gaitmon.samples import Insole, LinkLost
+from gaitmon.samples import Insole
 from gaitmon.sources.options import InputOptions
 from gaitmon.sources.ports import opening, port
 from gaitmon.sources.ports.port import PortReader
 from gaitmon.sources.ports.protocol import Announcement, encode_announcement, encode_samples
 from gaitmon_sim.outlets import PtyOutlet
 from insole_parts import PATIENCE_S, blocks_of, poll_until, values_of
+from port_parts import troubles
 
 HELLO = encode_announcement(Announcement(Insole("fsr", 300.0)))
 
 
 def frame(count):
     return HELLO + encode_samples(count, np.ones((6, 2), np.int16))
-
-
-def troubles(events):
-    return [event.detail for event in events if isinstance(event, LinkLost)]
 
 
 def send_until(outlet, data, reader, done):
