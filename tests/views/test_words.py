@@ -14,6 +14,14 @@ def test_each_state_and_verdict_has_its_own_title():
     assert [screen_of(update).title for update in scenes().values()] == list(scenes())
 
 
+HEELS_ONLY = dict.fromkeys(("stride_s", "left_stride_s", "right_stride_s"), 1.1)
+
+
+def test_an_insole_that_can_never_give_a_verdict_is_not_said_to_be_collecting():
+    screen = screen_of(changed(scenes()["Collecting"], measures=HEELS_ONLY, strides_collected=0))
+    assert (screen.title, screen.detail) == ("Walking", "Verdicts need forefoot sensors")
+
+
 def test_collecting_counts_the_strides():
     screen = screen_of(scenes()["Collecting"])
     assert (screen.detail, screen.progress) == ("12 of 20 strides", 0.6)
@@ -172,6 +180,7 @@ def test_nothing_is_certain():
         ({}, "Too few steady strides"),
         ({"faults": ("left foot: frozen",)}, "Sensor fault: left foot: frozen"),
         ({"measures": {"stride_s": 1.1, "left_stride_s": 1.1}}, "Verdicts need both feet"),
+        ({"measures": HEELS_ONLY}, "Verdicts need forefoot sensors"),
     ],
 )
 def test_a_walk_without_a_verdict_says_why(fields, why):

@@ -75,6 +75,8 @@ def _no_verdict_yet(snapshot: Snapshot) -> Screen | None:
     collected, needed = snapshot.strides_collected, snapshot.strides_needed
     if snapshot.poor_timing:
         return Screen("open", "No verdict", words.POOR_TIMING)
+    if not snapshot.verdicts and (missing := words.missing_sensor(snapshot.measures)):
+        return Screen("quiet", "Walking", missing)
     if collected < needed or (needed and not snapshot.verdicts):
         count = f"{min(collected, needed)} of {needed} strides"
         return Screen("quiet", "Collecting", count, progress=min(collected / needed, 1))

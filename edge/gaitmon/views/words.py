@@ -146,15 +146,23 @@ def summary_screen(
 
 
 def _why_no_verdict(summary: Summary) -> str:
-    measures = summary.measures
     if summary.poor_timing and summary.strides:
         return POOR_TIMING
     if summary.faults:
         return f"Sensor fault: {summary.faults[0]}"
     if not summary.strides:
         return "No walking was found"
-    sides = measures.get("left_stride_s"), measures.get("right_stride_s")
-    return ONE_FOOT if measures.get("stride_s") and None in sides else "Too few steady strides"
+    return missing_sensor(summary.measures) or "Too few steady strides"
+
+
+def missing_sensor(measures: Measures) -> str | None:
+    """What the insole lacks for a verdict, which no more walking will make up for."""
+    if not measures.get("stride_s"):
+        return None
+    if None in (measures.get("left_stride_s"), measures.get("right_stride_s")):
+        return ONE_FOOT
+    sees_toe_off = measures.get("left_swing_s") and measures.get("right_swing_s")
+    return None if sees_toe_off else "Verdicts need forefoot sensors"
 
 
 def summary_of(walk: StoredWalk) -> Summary:

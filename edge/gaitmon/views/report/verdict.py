@@ -15,8 +15,8 @@ OTHER_CAUSES = (
     "walks, and the model knows of none of them."
 )
 ADULTS_AT_USUAL_PACE = (
-    "The models know adults at their usual pace. The stride times of 9 in 50 healthy children were "
-    "given Parkinson's, and slow walking of any cause can resemble a disease."
+    "The models know adults at their usual pace. Slow walking of any cause can resemble a disease, "
+    "and an earlier model gave Parkinson's to the stride times of 9 in 50 healthy children."
 )
 
 

@@ -92,7 +92,7 @@ def _levels(
 def verdict(screen: Screen) -> list[Text]:
     tone = _TONES[screen.tone]
     title = Text.assemble((printable(screen.title), f"bold {tone}"))
-    if screen.caveat:
+    if screen.caveat and not screen.earlier:
         title.append(f"  {screen.caveat}")
     for mark in screen.marks:
         title.append("  ").append(badge(mark, "black on yellow"))
@@ -102,7 +102,8 @@ def verdict(screen: Screen) -> list[Text]:
         detail.append("  ").append("━" * done, tone).append("─" * (16 - done), "dim")
         detail.append(f"  {screen.track_record}", "dim")
     chances = " · ".join(f"{name} {words.chance(p)}" for name, p in screen.chances)
-    aside = [Text(printable(text), "dim") for text in (chances, screen.earlier) if text]
+    earlier = screen.earlier and f"{screen.earlier}. {screen.caveat}"
+    aside = [Text(printable(text), "dim") for text in (chances, earlier) if text]
     timing = [Text(printable(screen.timing), "yellow")] if screen.timing else []
     reasons = (Text(f"• {printable(reason)}") for reason in screen.reasons)
     return [title, detail, *timing, *aside, *reasons]
