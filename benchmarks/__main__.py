@@ -54,9 +54,9 @@ def _arguments() -> argparse.Namespace:
 
 def _show(name: str, text: str, write: bool) -> None:
     print(f"{name}:\n\n{text}\n", flush=True)
-    if write:
-        opening, closing = f"<!-- measured: {name} -->", "<!-- end -->"
-        before, rest = _PAGE.read_text("utf-8").split(opening)
+    opening, closing = f"<!-- measured: {name} -->", "<!-- end -->"
+    if write and opening in (page := _PAGE.read_text("utf-8")):
+        before, rest = page.split(opening)
         after = rest.split(closing, 1)[1]
         _PAGE.write_text(f"{before}{opening}\n\n{text}\n\n{closing}{after}", "utf-8")
 

@@ -108,7 +108,7 @@ def live_tables(setup: Setup) -> Tables:
         "latency": [
             _latency(name, costs[name], name != _TWO_BOARDS) for name in (fsr, _VGRF, _TWO_BOARDS)
         ],
-        "writing": [
+        "writing, between checkpoints": [
             _writing(fsr, costs[fsr], 60),
             *(_writing(name, costs[name]) for name in (_VGRF, _SHOES_OFF)),
         ],
