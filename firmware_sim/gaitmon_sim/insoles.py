@@ -123,7 +123,8 @@ class VirtualInsole:
         if not self.switch:
             noise = self.noise_share * rng.standard_normal(levels.shape)
             levels = (_FLOOR_SHARE + (1 - _FLOOR_SHARE) * levels + noise).clip(0, 1)
-        return np.round(levels * (2**self.bits - 1)).astype(np.float32)
+        counts: NDArray[np.float32] = np.round(levels * (2**self.bits - 1)).astype(np.float32)
+        return counts
 
 
 INSOLES = {

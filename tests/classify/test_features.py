@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from gaitmon.classify.features import CURVE, INPUTS, PRESSURE, TIMING
+from gaitmon.classify.features import CURVE, INPUTS, PRESSURE, SHAPE, TIMING
 from gaitmon.monitor import Monitor
 from gaitmon.samples import Block
 from gaitmon_sim.walker import Walker
@@ -12,7 +12,7 @@ from gaitmon_sim.walker import Walker
 def mean_features(view, insole, values):
     windows = []
     Monitor(insole, on_window=windows.append).feed(Block(0, values))
-    names = TIMING + (PRESSURE if "pressure" in view else CURVE)
+    names = TIMING + {"pressure": PRESSURE, "curve": CURVE, "shape": SHAPE}[view.split("+")[1]]
     return dict(zip(names, np.mean([INPUTS[view](w) for w in windows], axis=0), strict=True))
 
 
@@ -26,7 +26,10 @@ def test_timing_features_are_what_their_names_say():
     assert np.exp(features["step_asymmetry"]) < 0.012
 
 
-@pytest.mark.parametrize(("kind", "view"), [("fsr", "timing+curve"), ("vgrf", "timing+pressure")])
+@pytest.mark.parametrize(
+    ("kind", "view"),
+    [("fsr", "timing+curve"), ("fsr", "timing+shape"), ("vgrf", "timing+pressure")],
+)
 def test_features_see_neither_the_gain_nor_which_foot_is_which(kind, view):
     walk = Walker(kind, right_stance_pct=67).walk(200)
     plain = mean_features(view, walk.insole, walk.values)

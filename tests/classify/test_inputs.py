@@ -16,6 +16,7 @@ RELEASED = {
     "stride": ((15,), 693.0591),
     "timing": ((17,), -154.9553),
     "timing+curve": ((27,), -131.5578),
+    "timing+shape": ((31,), -135.6646),
     "timing+pressure": ((57,), -189.9313),
 }
 

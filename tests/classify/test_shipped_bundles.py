@@ -7,11 +7,11 @@ import pytest
 
 from gaitmon.classify.bundle import find_bundle, list_bundles
 from gaitmon.commands.main import main
-from gaitmon_trainer.papers.shipped import SHIPPED
 from legacy_runtime import run_legacy
 from running import GAITMON, Running, replay
 
-NAMES = sorted({*SHIPPED, *(bundle.manifest.name for bundle in list_bundles())})
+PAPERS = ("stride-gru", "dual-channel", "cnn-lstm", "stride-conv")
+NAMES = sorted({*PAPERS, *(bundle.manifest.name for bundle in list_bundles())})
 WALKS = {"fsr": "gaitndd/park1.hea", "vgrf": "gaitpdb/GaPt03_01.txt*"}
 GAITMON_MAIN = "import sys; from gaitmon.commands.main import main; sys.exit(main(sys.argv[1:]))"
 
@@ -55,7 +55,8 @@ def test_export_found_each_within_the_int8_limits(name):
         assert checks[f"{runtime}_accuracy_lost"] <= 0.01
 
 
-@pytest.mark.parametrize("name", SHIPPED)
+@pytest.mark.once
+@pytest.mark.parametrize("name", PAPERS)
 def test_a_papers_network_says_live_what_it_says_of_the_file(name, walk, tmp_path, capsys):
     port = tmp_path / "port"
     with (

@@ -92,6 +92,26 @@ def curve(window: Window) -> Loads:
     return mean
 
 
+# Landing, the middle of stance, and pushing off, as shares of the points of a stance.
+_PHASES = np.array([_mean_of_ranks(*ends, SHAPE_POINTS) for ends in ((0, 2), (2, 8), (8, 10))])
+_USUAL_DEVIATION = _mean_of_ranks(0, 16)
+SHAPE = (
+    *(f"shape_{point}" for point in range(SHAPE_POINTS)),
+    *(f"shape_{phase}_deviation" for phase in ("landing", "middle", "leaving")),
+    "shape_difference",
+)
+
+
+def shape(window: Window) -> Loads:
+    """The load through stance in units of its mean, and how it varies: the features in SHAPE."""
+    loads = np.array([cycle.stance_shape for cycle in window.cycles]).transpose(1, 2, 0)
+    loads = loads / (loads.mean(axis=(1, 2), keepdims=True) + 1e-6)
+    usual = np.sort(loads) @ _MIDDLE
+    deviations = np.sort(_PHASES @ np.abs(loads - usual[..., None])) @ _USUAL_DEVIATION
+    difference = log(np.abs(usual[0] - usual[1]).mean() + 0.02)
+    return np.concatenate((usual.mean(0), np.log(deviations.mean(0) + 0.01), [difference]))
+
+
 _TOTAL_AND_MOMENT = np.array([(1.0, towards_toes) for _, towards_toes in VGRF_POSITIONS])
 # Points of stance at which the foot is still landing: on its heel, or flat.
 _LANDING = [0, 1, 2, 3, 5]
@@ -133,5 +153,6 @@ def pressure(window: Window) -> Loads:
 INPUTS: dict[str, Callable[[Window], Loads]] = {
     "timing": timing,
     "timing+curve": lambda window: np.concatenate((timing(window), curve(window))),
+    "timing+shape": lambda window: np.concatenate((timing(window), shape(window))),
     "timing+pressure": lambda window: np.concatenate((timing(window), pressure(window))),
 }

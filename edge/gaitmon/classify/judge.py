@@ -12,7 +12,7 @@ from gaitmon.classify.pooling import Decision, Pool
 from gaitmon.classify.window import WINDOW_STRIDES, Window
 from gaitmon.gait.glossary import label_words
 from gaitmon.records import Measures, Verdict
-from gaitmon.samples import Floats
+from gaitmon.samples import FEET, Floats
 
 # A verdict follows about the last five minutes of walking: the longest walk in training.
 RECENT_STRIDES = 300
@@ -138,13 +138,24 @@ class Judge:
         words = _decision_words(task, decision, probabilities)
         if needed and (_how_often_right(task, decision) or 0) < LEAST_RIGHT_FOR_STAGE:
             decision, words = Decision("unsure"), "The stage cannot be told from this walk."
-        elif decision.statement == task.healthy_label and (
-            measure := far_outside(measures, self._manifest.training.reference)
-        ):
-            decision = Decision("unsure")
-            words = f"Unsure: the {measure} is too far from the controls' for typical walking."
+        elif doubt := self._doubt(task, decision, measures):
+            decision, words = Decision("unsure"), f"Unsure: {doubt}."
         words += f" Measures: {'; '.join(why)}." if why else ""
         return self._record(t, pool, probabilities, decision, words, why)
+
+    def _doubt(self, task: Task, decision: Decision, measures: Measures) -> str | None:
+        """Why the measures do not bear out what the network says, if they do not."""
+        if decision.statement == task.healthy_label:
+            measure = far_outside(measures, self._manifest.training.reference)
+            return measure and f"the {measure} is too far from the controls' for typical walking"
+        if decision.outcome != "unsure" and task.least_stance_pct:
+            for foot in FEET:
+                if (measures.get(f"{foot}_stance_pct") or 100) < task.least_stance_pct:
+                    return (
+                        f"the {foot} insole feels the ground too briefly for walking, "
+                        "so one of its sensors may be dead or out of place"
+                    )
+        return None
 
     def _record(
         self,

@@ -70,6 +70,8 @@ class Task:
     """Calibration: [strides, power] points. Pooled probabilities are raised to that power."""
     span_sure: float | None = None
     """For labels in a rising order: what two neighbours must add up to, to be named together."""
+    least_stance_pct: float | None = None
+    """Nobody is told ill while a foot's stance share reads below this: its sensors miss a part."""
 
 
 @dataclass(frozen=True)

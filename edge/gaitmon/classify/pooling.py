@@ -12,7 +12,7 @@ from gaitmon.classify.manifest import Task
 from gaitmon.records import Outcome
 
 # An int8 network's smaller probabilities are rounding, and one window must not veto a label.
-_LEAST_PROBABILITY = 1e-4
+LEAST_PROBABILITY = 1e-4
 # What has been said stands until its probability falls this far below the bar.
 _HYSTERESIS = 0.06
 
@@ -44,7 +44,7 @@ class Pool:
     def add(self, outputs: Sequence[float]) -> None:
         shares = [sum(outputs[i] for i in group) + 1e-12 for group in self.task.labels.values()]
         total = sum(shares)
-        shares = [max(share / total, _LEAST_PROBABILITY) for share in shares]
+        shares = [max(share / total, LEAST_PROBABILITY) for share in shares]
         self._windows.append([log(s) for s in shares] if self.task.pooling == "log" else shares)
 
     def probabilities(self, strides: int) -> dict[str, float]:

@@ -39,6 +39,11 @@ def run(args: argparse.Namespace) -> int:
             *(f"{t.name}: {', '.join(t.labels)}; {t.accuracy.method}" for t in manifest.tasks),
             f"trained on {len(manifest.training.records)} recordings: {manifest.training.credit}",
         ]
+        if speed := manifest.speed:
+            lines.append(
+                f"speed: estimated within {speed.rmse_mps:.2f} m/s (RMSE) "
+                f"for {speed.people} new people"
+            )
     print("\n".join(map(words.printable, lines)))
     return 0
 
@@ -62,4 +67,5 @@ def _record(manifest: Manifest) -> dict[str, object]:
         "insole": manifest.insole,
         "description": manifest.description,
         "tasks": {t.name: {"labels": list(t.labels)} | asdict(t.accuracy) for t in manifest.tasks},
+        "speed_error_mps": manifest.speed and manifest.speed.rmse_mps,
     }
