@@ -50,7 +50,8 @@ def test_people_who_stand_on_force_plates_only_stand(data_dir):
 
 
 def test_each_named_virtual_insole_keeps_the_heel_strikes(data_dir):
-    paths = [record.path for record in list_records(data_dir, "gaitpdb")[::45]]
+    # A sample of the walks that docs/validation.md measures in full.
+    paths = [record.path for record in list_records(data_dir, "gaitpdb") if record.walk == 1][::24]
     for name, (match, _) in hardware.virtual_insoles(paths).items():
         assert match.found_share >= 0.98, name
 

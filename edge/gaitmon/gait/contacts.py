@@ -24,6 +24,7 @@ _LANDED = 0.16
 _RIPPLES = 1.5
 _MOST_LANDED = 0.38
 # Before this share of the usual swing, less than _MOST_LANDED is a scuff, or the shoe pressing.
+# That lasts no longer than an edge may, or one weak landing that was missed would hide the next.
 _DUE_SHARE = 0.7
 # Well above the floor, since a shoe that presses on the sensor can raise it for a single swing.
 _LIFTED = 0.28
@@ -224,7 +225,7 @@ class ContactDetector:
         first = max(self._crossed_at - origin, crossing - self._max_peak)
         self._peak = float(self._array[first:crossing].max())
         self.loaded, self._crossed_at, self._low = False, origin + crossing, inf
-        self._due_at = origin + crossing + round(_DUE_SHARE * max(self._stays))
+        self._due_at = origin + crossing + min(round(_DUE_SHARE * max(self._stays)), self._max_edge)
         return Lift(origin + max(row, crossing + self._rebound), self._column, t)
 
     def _land(self, crossing: int) -> Landing:

@@ -42,6 +42,9 @@ _FLOORS_AGREE = 0.12
 _MIN_SQUARENESS = 1.15
 # For gentle steps on a raised floor, which is just how a shift of weight looks.
 _SURE_SQUARENESS = 1.6
+# The share of a swing that lies within this band of its floor is 0.85 in most walks, and has not
+# passed 0.51 in standing. Where a shoe makes the floor uneven, the edges are steeper than any sway.
+_FLAT_BAND, _MIN_FLAT_SHARE, _STEEP_SLOPE_HZ = 0.04, 0.58, 6.5
 _EVEN_RHYTHM = 1.5
 # Tapping can pass for anything quicker than this, and for briefer contacts.
 _WALKING_STRIDE_S, _WALKING_STANCE_SHARE = 0.75, 0.52
@@ -111,6 +114,8 @@ class OnsetSearch:
                 needed = self._steps_needed(run, scales, priors)
                 if len(run) < needed or not self._is_gait(run[-needed:], priors):
                     continue
+                if not self._leaves_the_ground(run[-needed:], sign):
+                    continue
                 span = loads[max(0, round(run[0].t * self._rate_hz) - start) :]
                 evidence = sum(upright_evidence(span[:, c], self._rate_hz) for c in columns)
                 sure = ENOUGH_EVIDENCE if len(run) < _DOUBTFUL_STEPS else 0
@@ -173,6 +178,18 @@ class OnsetSearch:
             return _DOUBTFUL_STEPS
         # One foot that steps while the other does not is more often a tapping foot than a fault.
         return (_KNOWN_STEPS if pairs else _NEW_STEPS) + (len(scales) < self._feet)
+
+    def _leaves_the_ground(self, run: Sequence[Step], sign: int) -> bool:
+        """At its own scale, standing sway can have the rhythm of steps, but not their floor."""
+        flat_shares = []
+        for found in (step.landing for step in run):
+            stay = self._loads.rows(
+                found.known_at - round(found.low_s * self._rate_hz), found.known_at
+            )
+            strays = np.abs(stay[:, ring_column(found.column, sign)] - found.floor)
+            flat_shares.append(float(np.mean(strays < _FLAT_BAND * found.scale.range)))
+        steep = _mean(step.landing.slope_hz for step in run) > _STEEP_SLOPE_HZ
+        return steep or _mean(flat_shares) > _MIN_FLAT_SHARE
 
     def _is_gait(self, run: Sequence[Step], priors: Sequence[Scale | None]) -> bool:
         landings = [step.landing for step in run]
