@@ -36,7 +36,8 @@ def shifting(random: Generator, period_s: float, depth: float) -> Posture:
     def left_share(t: Curve) -> Curve:
         # People dwell on one leg, and cross over quickly.
         side = np.tanh(1.8 * np.sin(phase(t))) / np.tanh(1.8)
-        return 0.5 + 0.5 * depth * side * (0.97 + 0.06 * reach(t))
+        share: Curve = 0.5 + 0.5 * depth * side * (0.97 + 0.06 * reach(t))
+        return share
 
     return Posture(_upright(random, left_share), 0.6)
 

@@ -257,12 +257,14 @@ class Walker:
 
     def _bounce_of(self, stance: _Stance, steps: Curve) -> Curve:
         """What one step adds to the body's weight. The tapers of successive steps add up to 1."""
-        gait, taper = stance.landing, np.cos(np.pi / 2 * steps) ** 2
+        gait = stance.landing
+        taper: Curve = np.cos(np.pi / 2 * steps) ** 2
         if gait.running:
             # The peak at which half a sine wave in each step carries the body's weight.
-            return taper * (np.pi / (2 * sum(gait.stance)) - 1) * stance.force
+            return taper * float(np.pi / (2 * sum(gait.stance)) - 1) * stance.force
         height = min(self._bounce * (1.1 / gait.stride_s) ** 2, 0.4) * gait.vigour
-        return taper * height * stance.force * np.cos(2 * np.pi * steps)
+        wave: Curve = np.cos(2 * np.pi * steps)
+        return taper * height * stance.force * wave
 
     def _shape(self, stance: _Stance, times_s: Curve) -> tuple[Curve, Curve, Curve]:
         """How firmly the foot is down, the share of its load that is sensed, and its roll."""
