@@ -6,6 +6,7 @@ The true steps are the heel strikes that the monitor finds there in the uncut wa
 
 import os
 import sys
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -23,7 +24,7 @@ def spliced_day(insole, values, seed, bouts=8):
     strikes = sorted((c for c in contacts if c.kind == "heel_strike"), key=lambda c: c.t)
     times_s = np.array([strike.t for strike in strikes])
     unbroken = (np.diff(times_s) < 1.8 * np.median(np.diff(times_s))) & [
-        a.foot != b.foot for a, b in zip(strikes, strikes[1:], strict=False)
+        a.foot != b.foot for a, b in pairwise(strikes)
     ]
     low, high = np.percentile(values, (5, 90), axis=0)
     parts, truth, edge = [], [], (low + high) / 2
@@ -74,7 +75,8 @@ def main(patterns):
         if not near or not whole == len(bouts) == len(truth):
             found = f"{whole} of {len(truth)} bouts whole, {len(bouts)} given"
             print(f"{path.name}, seed {seed}: {found}; {records[-1].steps} steps for {steps}")
-    print("{} days, {} with steps within 3%; {} bouts, {} found whole; {} steps, {} counted".format(*totals))
+    words = "{} days, {} with steps within 3%; {} bouts, {} found whole; {} steps, {} counted"
+    print(words.format(*totals))
 
 
 if __name__ == "__main__":

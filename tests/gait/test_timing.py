@@ -35,7 +35,7 @@ def assert_only_means(summary, cause, stride_s=1.1):
 @pytest.mark.parametrize(
     ("name", "cause"),
     [
-        ("10hz_held", "signal changes at only 10 Hz; send 50 or more real samples a second, not rep"),
+        ("10hz_held", "at only 10 Hz; send 50 or more real samples a second, not repeated"),
         ("20hz_interpolated", "20 Hz; send 50 or more real samples a second, not interpolated"),
         ("right_foot_10hz_held", "the right foot changes at only 10 Hz"),
     ],

@@ -44,7 +44,9 @@ def test_the_command_scores_each_recording_and_all_together(table, capsys):
     table.write_text("recording,start,end\na.csv,21,28\na.csv,40,42\nb.csv,,\n")
     assert main(["freezes", str(table), "--rate", "100", "--jsonl"]) == 0
     rows = [json.loads(line) for line in capsys.readouterr().out.splitlines()]
-    counts = [(r["recording"], r["episodes"], r["episodes_found"], r["false_episodes"]) for r in rows]
+    counts = [
+        (r["recording"], r["episodes"], r["episodes_found"], r["false_episodes"]) for r in rows
+    ]
     assert counts == [("a.csv", 2, 1, 0), ("b.csv", 0, 0, 0), (None, 2, 1, 0)]
     assert rows[-1]["recorded_s"] == 68
     assert rows[-1]["time_sensitivity_pct"] > 60

@@ -123,7 +123,9 @@ class UpdateRate:
         if sum(map(len, self._intervals)) < _SWITCH_INTERVALS / 2 or not all(self._intervals):
             return self.slow
         intervals = np.concatenate(self._intervals)
-        strays = np.concatenate([np.abs(np.array(kind) - np.median(kind)) for kind in self._intervals])
+        strays = np.concatenate(
+            [np.abs(np.array(kind) - np.median(kind)) for kind in self._intervals]
+        )
         skip_rows = np.sort(strays)[-int(_MIN_SKIPPING_SHARE * len(strays))]
         periods = self._rate_hz / _SWITCH_RATES_HZ
         periods = periods[(periods >= _SHORTEST_PERIOD_ROWS) & (periods < 2.2 * skip_rows), None]
