@@ -3,10 +3,13 @@ import shutil
 
 import pytest
 
+from gaitmon.classify import runtimes
 from gaitmon.classify.bundle import MAX_MODEL_BYTES, find_bundle, shipped_folder
 from gaitmon.classify.model import load_model
 from gaitmon.errors import GaitmonError
 from gaitmon.samples import VGRF_FEET, Insole
+from gaitmon_sim.walker import Walker
+from walking import judged, monitored
 
 FSR = Insole("fsr", 300)
 
@@ -79,3 +82,28 @@ def test_a_model_for_the_other_insole_gets_a_cause_and_a_remedy():
 def test_an_unknown_name_lists_the_shipped_models():
     with pytest.raises(GaitmonError, match=r"no model 'best'.*fsr-default"):
         find_bundle("best")
+
+
+def test_a_manifest_with_only_the_first_releases_fields_gives_verdicts(bundle):
+    def as_released(manifest):
+        del manifest["speed"]
+        manifest["training"]["reference"]["noise"] = {"cadence_spm": 3.0}
+        for task in manifest["tasks"]:
+            del task["span_sure"], task["least_stance_pct"], task["accuracy"]["new_insoles"]
+
+    edit(bundle, as_released)
+    walk = Walker().walk(35)
+    released = monitored(walk.insole, walk, model=load_model(bundle, walk.insole))[-1]
+    assert released.verdicts
+    assert released == judged(walk.insole, walk)[-1]
+
+
+def test_without_any_runtime_the_measures_go_on_and_the_verdict_says_why_not(monkeypatch):
+    monkeypatch.setattr(runtimes, "find_spec", lambda name: None)
+    walk = Walker().walk(35)
+    summary = judged(walk.insole, walk)[-1]
+    assert summary.measures["cadence_spm"]
+    assert summary.verdicts["disease"].outcome == "withheld"
+    assert "no model runtime" in summary.verdicts["disease"].reason
+    with pytest.raises(GaitmonError, match="onnx runtime is not installed"):
+        load_model(None, FSR, "onnx")

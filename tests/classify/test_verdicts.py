@@ -1,6 +1,7 @@
 """The shipped default models, through the monitor."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ import pytest
 from gaitmon.classify.model import load_model
 from gaitmon.monitor import Monitor
 from gaitmon.samples import Block
+from gaitmon_sim.insoles import INSOLES, VirtualInsole
 from gaitmon_sim.walker import Walker
 from insole_parts import of_type
 from walking import judged, monitored, recorded
@@ -39,8 +41,8 @@ def test_what_is_unlike_the_training_walks_gets_no_verdict(kind, options):
     assert says_nothing(records)
 
 
-@pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize("how", ["blows", "flat"])
+# To an FSR model, a flat load is only a foot switch.
+@pytest.mark.parametrize(("kind", "how"), [("fsr", "blows"), ("vgrf", "blows"), ("vgrf", "flat")])
 def test_stamping_on_the_spot_at_a_walking_rhythm_gets_no_verdict(kind, how):
     walk = Walker(kind, stamping=True, noise_pct=0, stride_cv_pct=3).walk(90)
     values = walk.values if how == "blows" else 300.0 * (walk.values > walk.values.min())
@@ -112,16 +114,20 @@ def test_a_verdict_gives_its_reasons_and_how_often_it_is_right(data_dir):
     json.dumps(verdict.as_dict(), allow_nan=False)
 
 
+@pytest.mark.once
 def test_a_stage_is_given_only_with_a_parkinsons_label(data_dir):
     stages = 0
     for path in sorted((data_dir / "gaitpdb").glob("Ju*0[1-8]_01*")):
         verdicts = of_type(judged(*recorded(path)), "verdict")
         for detection, stage in zip(verdicts[::2], verdicts[1::2], strict=True):
-            assert detection.label == "parkinsons" or stage.label is None
-            stages += stage.label is not None
+            if stage.label or stage.span:
+                assert detection.label == "parkinsons"
+                assert stage.right_for_new_people >= 0.7
+                stages += 1
     assert stages
 
 
+@pytest.mark.once
 def test_the_verdict_follows_recent_walking(data_dir):
     insole, healthy = recorded(data_dir / "gaitndd/control4.hea")
     _, ill = recorded(data_dir / "gaitndd/hunt3.hea")
@@ -137,3 +143,53 @@ def test_after_a_long_rest_strides_are_collected_afresh():
     assert monitor.snapshot().verdicts
     monitor.feed(Block(300 * 3600, walk.values[:3000]))
     assert monitor.snapshot().verdicts == {}
+
+
+def told_ill(verdict):
+    return verdict.outcome == "not_typical" or verdict.label not in (None, "control")
+
+
+@pytest.mark.parametrize("name", ["gaitndd/control4.hea", "gaitpdb/JuCo01_01.txt.gz"])
+@pytest.mark.parametrize("slowing", [1.6, 2.2])
+def test_a_control_slowed_far_below_the_controls_cadence_is_never_typical(data_dir, name, slowing):
+    insole, values = recorded(data_dir / name)
+    values = values[: round(60 * insole.rate_hz)]
+    assert any(v.label == "control" for v in of_type(judged(insole, values), "verdict"))
+    slowed = np.repeat(values, 2, axis=0) if insole.kind == "vgrf" else values
+    rate_hz = insole.rate_hz * len(slowed) / len(values) / slowing
+    verdicts = of_type(judged(replace(insole, rate_hz=rate_hz), slowed), "verdict")
+    assert verdicts
+    assert all(verdict.label != "control" for verdict in verdicts)
+
+
+@pytest.mark.once
+@pytest.mark.parametrize("name", INSOLES)
+def test_no_insole_makes_a_healthy_walker_ill(data_dir, name):
+    for person in ("JuCo01", "JuCo03", "JuCo04"):
+        source, values = recorded(data_dir / f"gaitpdb/{person}_01.txt.gz")
+        insole, blocks = replace(INSOLES[name], right_late_s=0.04).remake(
+            source, [Block(0, values)]
+        )
+        verdicts = of_type(judged(insole, *blocks), "verdict")
+        assert verdicts
+        assert not any(map(told_ill, verdicts))
+
+
+@pytest.mark.once
+def test_another_labs_volunteers_on_real_heel_and_ball_insoles_are_seldom_told_ill(data_dir):
+    paths = sorted(data_dir.glob("outside/heel-ball/N*_[345].csv.gz"))
+    verdicts = [v for path in paths for v in judged(*recorded(path))[-1].verdicts.values()]
+    assert len(verdicts) >= 15
+    assert sum(map(told_ill, verdicts)) <= 0.05 * len(paths)
+    assert sum(verdict.label == "control" for verdict in verdicts) >= len(verdicts) / 3
+
+
+@pytest.mark.parametrize("person", ["JuCo04", "JuCo06", "JuCo11"])
+def test_a_dead_heel_sensor_hidden_in_one_channel_names_no_disease(data_dir, person):
+    source, values = recorded(data_dir / f"gaitpdb/{person}_01.txt.gz")
+    values[:, 0] = 0
+    insole, blocks = VirtualInsole(threshold_n=25).remake(source, [Block(0, values)])
+    verdict = judged(insole, *blocks)[-1].verdicts["disease"]
+    assert verdict.probabilities["control"] < 0.3
+    assert verdict.outcome == "unsure"
+    assert "left insole" in verdict.reason
