@@ -108,11 +108,11 @@ def terminal(page: Page, scratch: Path) -> Image.Image:
 def _display_states(scratch: Path, size: str, *flags: str) -> list[Image.Image]:
     """While it collects, with a verdict, and after a lead has broken."""
     link, picture, pictures = scratch / "insole", scratch / "display.png", []
-    moments = [("stride", 32), ("verdict", 90), ("stride", 118)]
+    moments = [("stride", 32), ("verdict", 116), ("stride", 150)]
     replay = ("gaitmon-sim", "replay", FSR_WALK, "--link", link, "--speed", 10, "--wait")
     monitor = ("gaitmon", "run", "--port", link, "--jsonl", "--store", scratch / "display.db")
     with (
-        started(*replay, "--fault", "dead:at=105"),
+        started(*replay, "--fault", "dead:at=125"),
         started(*monitor, "--display", picture, "--display-size", size, *flags) as lines,
     ):
         records = (json.loads(line) for line in lines if line.startswith("{"))

@@ -187,11 +187,13 @@ def _changes_section(walks: Sequence[StoredWalk], history: History) -> Element |
     notes = [note for _, comparison in pairs for note in comparison.method_notes]
     changes = section(
         "What has changed",
-        tag("p.note", " ".join(dict.fromkeys((WITHIN_ONE_VISIT, *notes)))),
         tag("div.changes", *(_comparison_figure(*pair) for pair in pairs)),
+        tag("p.note", " ".join(dict.fromkeys((WITHIN_ONE_VISIT, *notes)))),
         key=[tag("span", tag("b.outside", "◆"), " larger than the threshold")],
     )
-    changes.set("class", "long")
+    # Four tables are as many as one sheet is sure to hold.
+    if len(pairs) > 4:
+        changes.set("class", "long")
     return changes
 
 
@@ -213,9 +215,9 @@ def _comparison_figure(name: str, comparison: Comparison) -> Element:
 
 def _change_row(row: ChangeRow, columns: int) -> Element:
     change = f"◆ {row.change_words}" if row.changed else row.change_words
-    values = (row.first_words, row.second_words)
+    values = (said.partition(" ") for said in (row.first_words, row.second_words))
     cells = [
-        *(tag("td.number", value) for value in values),
+        *(tag("td.number", value, tag("span.error", error)) for value, _, error in values),
         tag("td.number.outside.value" if row.changed else "td.number", change),
         tag("td.number.usual", row.threshold_words or "not judged"),
         tag("td.number", row.cost_words),
