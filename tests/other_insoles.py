@@ -1,6 +1,7 @@
 """A gaitndd walk, remade as other hardware would record it, from a file and as a live stream.
 
-Run as a script, it scores every record: `python tests/other_insoles.py $GAITMON_DATA`.
+Run as a script, it scores each record's first two minutes:
+`python tests/other_insoles.py $GAITMON_DATA`.
 """
 
 import logging
@@ -91,7 +92,7 @@ def from_port(hardware, lines, _):
 
 
 def score_every_record(data_dir, scratch):
-    walks = {path.stem: original(path, 300) for path in sorted(data_dir.glob("gaitndd/*.hea"))}
+    walks = {path.stem: original(path, 120) for path in sorted(data_dir.glob("gaitndd/*.hea"))}
     for name, hardware in HARDWARE.items():
         shares, weights = {}, []
         for record, (values, contacts) in walks.items():

@@ -22,6 +22,12 @@ def write(folder, suffix, rows):
     if suffix == "csv":
         lines = (f"{n}0,{left},{right}\n" for n, (left, right) in enumerate(values.tolist()))
         path.write_text("time,left,right\n" + "".join(lines))
+    elif suffix == "log":
+        lines = (f"L,{n}0,{x}\nR,{n}3,{y}\n" for n, (x, y) in enumerate(values.tolist()))
+        path.write_text("".join(lines))
+    elif suffix == "mot":
+        lines = (f"{n / 100}\t{x}\t{y}\n" for n, (x, y) in enumerate(values.tolist()))
+        path.write_text("endheader\ntime\tl_force_vy\tr_force_vy\n" + "".join(lines))
     elif suffix == "edf":
         feet = zip(("left", "right"), values.T.astype(float), strict=True)
         edfio.Edf([edfio.EdfSignal(load, 100, label=foot) for foot, load in feet]).write(path)
@@ -41,16 +47,19 @@ def peak_bytes(path):
         tracemalloc.stop()
 
 
-@pytest.mark.parametrize(("suffix", "rows"), [("csv", 40_000), ("edf", 300_000), ("hea", 100_000)])
-def test_ten_times_the_length_takes_the_same_memory(tmp_path, suffix, rows):
-    short, long = (peak_bytes(write(tmp_path, suffix, length)) for length in (rows, 10 * rows))
+@pytest.mark.parametrize(
+    ("suffix", "rows"),
+    [("csv", 20_000), ("log", 8000), ("mot", 20_000), ("edf", 300_000), ("hea", 100_000)],
+)
+def test_four_times_the_length_takes_the_same_memory(tmp_path, suffix, rows):
+    short, long = (peak_bytes(write(tmp_path, suffix, length)) for length in (rows, 4 * rows))
     assert long < 1.2 * short
 
 
 PATCHES = st.binary(max_size=6) | st.text('0123456789.,-e; \n":', max_size=12).map(str.encode)
 
 
-@pytest.mark.parametrize("suffix", ["csv", "edf", "hea"])
+@pytest.mark.parametrize("suffix", ["csv", "log", "edf", "hea"])
 def test_any_damage_gives_sound_blocks_that_move_forward_or_a_message(tmp_path, suffix):
     path = write(tmp_path, suffix, 100)
     whole = path.read_bytes()

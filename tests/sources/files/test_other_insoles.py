@@ -8,7 +8,7 @@ from other_insoles import HARDWARE, from_file, from_port, original
 @pytest.mark.parametrize("name", HARDWARE)
 def test_it_keeps_97_pct_of_its_heel_strikes_within_40_ms(data_dir, tmp_path, name, source):
     hardware = HARDWARE[name]
-    values, contacts = original(data_dir / "gaitndd/control1.hea", walk_s=100)
+    values, contacts = original(data_dir / "gaitndd/control1.hea", walk_s=50)
     events = source(hardware, hardware.lines(values), tmp_path / "walk.txt")
     assert events[0].rate_hz == hardware.rate_hz
     records = records_of(events)

@@ -1,4 +1,4 @@
-"""One real walk, written in the forms of public sketches: the files in the data folder's inputs/."""
+"""One real walk, in the forms of public sketches: the files in the data folder's inputs/."""
 
 import numpy as np
 import pytest

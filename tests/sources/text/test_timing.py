@@ -175,7 +175,7 @@ def test_samples_and_their_reports_do_not_depend_on_the_reads(steps, holes, spac
         timeline = Timeline([1, 2], FEET, clock)
         runs = [run for at in range(0, len(rows), size) for run in timeline.feed(rows[at:][:size])]
         runs += timeline.feed(rows[:0], final=True)
-        samples = [
+        return [
             (
                 0 if at else run.lost,
                 None if at else run.stamps,
@@ -184,6 +184,5 @@ def test_samples_and_their_reports_do_not_depend_on_the_reads(steps, holes, spac
             for run in runs
             for at, row in enumerate(run.values)
         ]
-        return samples
 
     assert read(size) == read(len(rows))

@@ -144,9 +144,10 @@ class Table:
     def _sent(self, lines: list[str], before: float = 0) -> Rows | None:
         if self._ending is None:
             return None
-        return before + np.cumsum(
+        sent: Rows = before + np.cumsum(
             [len(line.encode()) + self._ending for line in lines], dtype=float
         )
+        return sent
 
     def blocks(self) -> Iterator[Block]:
         return numbered(self._runs(), self.insole.rate_hz, self._path)

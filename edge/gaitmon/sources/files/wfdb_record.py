@@ -140,11 +140,10 @@ def _unpack(data: bytes, form: str) -> NDArray[np.signedinteger[Any]]:
     if form == "24":
         words = np.zeros((len(data) // 3, 4), np.uint8)
         words[:, 1:] = np.frombuffer(data, np.uint8).reshape(-1, 3)
-        return words.view("<i4").ravel() >> 8
+        return np.asarray(words.view("<i4").ravel() >> 8, np.int32)
     if form in ("80", "160"):  # Offset binary.
-        return np.frombuffer(data, f"<u{_BITS[form] // 8}").astype(np.int32) - (
-            1 << _BITS[form] - 1
-        )
+        unsigned = np.frombuffer(data, np.uint8 if form == "80" else np.dtype("<u2"))
+        return np.asarray(unsigned.astype(np.int32) - (1 << _BITS[form] - 1), np.int32)
     return np.frombuffer(data, {"16": "<i2", "61": ">i2", "32": "<i4"}[form])
 
 

@@ -48,7 +48,7 @@ class Counting:
         times_s = np.concatenate(
             [[self._last_s], rows[:, self._arrival.column] * self._arrival.unit_s]
         )
-        for at in np.flatnonzero(np.isnan(times_s[1:])):
+        for at in np.flatnonzero(np.isnan(times_s[1:])).tolist():
             times_s[at + 1] = times_s[at]
         steps_s = times_s[1:] - times_s[:-1]
         found, begin, restarted = [], 0, False

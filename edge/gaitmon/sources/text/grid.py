@@ -63,7 +63,7 @@ class Grid:
             values = table[:, : self._width]
             for channels in self._feet.values():
                 missing = ~(np.abs(values[:, channels]) < MAX_VALUE).all(axis=1)
-                values[np.ix_(missing, channels)] = np.nan
+                values[np.flatnonzero(missing)[:, None], channels] = np.nan
             some = ~np.isnan(values).all(axis=1)
             positions, table = positions[some], table[some]
         if self._kept is not None:
@@ -107,7 +107,7 @@ class Grid:
         for side, channels in self._feet.items():
             if len(at := known[side]):
                 longest = max(self._fill, self._max_step)
-                found = _interpolate(grid, positions[at], table[np.ix_(at, channels)], longest)
+                found = _interpolate(grid, positions[at], table[at][:, channels], longest)
                 samples[:, channels], filled[:, side] = found
         if table.shape[1] > self._width:
             samples[:, -1] = np.interp(grid, positions, table[:, -1])

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from gaitmon.sources.text.rows import Rows
-from gaitmon.sources.text.sample_rate import Stamp, jitter_of
+from gaitmon.sources.text.sample_rate import Stamp
+from gaitmon.sources.text.spacing import jitter_of
 
 # A clock that leaps further than this was set; the samples in between never existed.
 MAX_GAP_S = 3600.0

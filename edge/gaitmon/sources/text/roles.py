@@ -59,13 +59,16 @@ def find_roles(
 
 def listed(columns: Sequence[Column], rows: Rows) -> list[bool]:
     """The columns that a port and its log have in common."""
-    numeric = np.isfinite(rows).any(axis=0)
-    return [bool(has) and not c.from_logger for c, has in zip(columns, numeric, strict=True)]
+    return [has and not c.from_logger for c, has in zip(columns, _numeric(rows), strict=True)]
+
+
+def _numeric(rows: Rows) -> list[bool]:
+    return [bool(np.isfinite(values).any()) for values in rows.T]
 
 
 def roles_by_order(columns: Sequence[Column], rows: Rows, given: Sequence[str]) -> Roles | None:
     """Cells that hold words, and a logger's time, may be listed or not. None if nothing fits."""
-    numeric = np.isfinite(rows).any(axis=0).tolist()
+    numeric = _numeric(rows)
     own = [not column.from_logger for column in columns]
     words = np.cumsum([column.words_before for column in columns])
     places = [int(at + count) for at, count in enumerate(words)]
@@ -127,7 +130,7 @@ def _mark_clocks(roles: Roles, columns: Sequence[Column], rows: Rows) -> None:
 def _rises_by_fits(steps: Rows) -> bool:
     # The one fall allowed is a wrap, such as midnight.
     parts = np.array_split(steps, 10)
-    return np.count_nonzero(steps < 0) <= 1 and all((part > 0).any() for part in parts)
+    return int(np.count_nonzero(steps < 0)) <= 1 and all((part > 0).any() for part in parts)
 
 
 def _counts_steps(steps: Rows) -> bool:

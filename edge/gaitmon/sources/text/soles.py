@@ -130,7 +130,7 @@ def _strides(column: Rows, levels: tuple[float, float], rate_hz: float) -> Rows:
     even = np.abs(lengths - usual) < 0.25 * usual
     if not _STRIDE_S[0] <= usual / rate_hz <= _STRIDE_S[1] or even.mean() < 0.6:
         return np.empty((0, 2))
-    return np.column_stack([rises[:-1], rises[1:]])[even].astype(np.float64)
+    return np.column_stack([rises[:-1][even], rises[1:][even]]).astype(np.float64)
 
 
 def _repetition(strides: Rows) -> Rows:
