@@ -62,7 +62,7 @@ def polled(texts, times_s, poll_s=0.05):
 
 def from_port(header, texts, rate_hz, _folder=None, **options):
     """The rate is never given."""
-    packets = polled(texts, np.arange(len(texts)) / rate_hz)
+    packets = polled(texts, np.arange(len(texts)) / rate_hz, poll_s=0.2)
     return decode([(0.0, header.encode()), *packets], **options)
 
 

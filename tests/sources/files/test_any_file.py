@@ -47,6 +47,7 @@ def peak_bytes(path):
         tracemalloc.stop()
 
 
+@pytest.mark.once
 @pytest.mark.parametrize(
     ("suffix", "rows"),
     [("csv", 20_000), ("log", 8000), ("mot", 20_000), ("edf", 300_000), ("hea", 100_000)],

@@ -3,6 +3,8 @@ import pytest
 from insole_parts import of_type, records_of, share_found
 from other_insoles import HARDWARE, from_file, from_port, original
 
+pytestmark = pytest.mark.once
+
 
 @pytest.mark.parametrize("source", [from_file, from_port])
 @pytest.mark.parametrize("name", HARDWARE)

@@ -219,6 +219,13 @@ def test_a_doubt_about_the_columns_is_said(read, caplog, header, form, doubt):
     assert re.search(doubt, caplog.text)
 
 
+def test_a_header_with_the_wrong_unit_yields_to_the_flag_that_the_refusal_names(read):
+    content = table("time (s),left,right", "{n}0,{l},{r}")
+    with pytest.raises(GaitmonError, match="unit is wrong, give --rate"):
+        read(content)
+    assert np.array_equal(values_of(read(content, rate_hz=100)), ROWS)
+
+
 def test_a_time_that_tells_no_rate_yields_to_the_flag(read):
     rows = (f"{10 + (n % 7 == 0)},{left},{right}" for n, (left, right) in enumerate(ROWS))
     events = read("\n".join(["dt_ms,left,right", *rows]), rate_hz=100)

@@ -61,6 +61,7 @@ def strikes_s(records, foot):
     return np.array([c.t for c in contacts if (c.foot, c.kind) == (foot, "heel_strike")])
 
 
+@pytest.mark.once
 @pytest.mark.parametrize("name", FILES)
 def test_it_gives_the_clean_files_steps_and_a_port_gives_the_same_samples(inputs, clean, name):
     left, right, rate_hz = FILES[name]

@@ -122,6 +122,7 @@ def check(name, source, counts, folder):
     assert_gives(events, {foot: counts[:, at].sum(axis=1) for foot, at in feet.items()})
 
 
+@pytest.mark.once
 @SOURCES
 @pytest.mark.parametrize("name", FORMS)
 def test_every_sensor_is_used_on_its_foot_and_nothing_else(name, source, tmp_path):

@@ -119,9 +119,10 @@ def _mark_clocks(roles: Roles, columns: Sequence[Column], rows: Rows) -> None:
                 roles[i] = clock
         elif role is None:
             # A sensor may creep up, but not on nearly every row, nor by fits throughout.
-            if rises > 0.9 or (rises > 0.7 and np.mean(steps == 1) == rises):
+            sensor = says(column.name, "force", "site")
+            if rises > (0.98 if sensor else 0.9) or (rises > 0.7 and np.mean(steps == 1) == rises):
                 roles[i] = clock
-            elif _rises_by_fits(steps):
+            elif _rises_by_fits(steps) and not (column.name[-1:].isdigit() or sensor):
                 roles[i] = "skip" if _counts_steps(steps) else "time"
         elif (rises > 0.03 and falls > rises / 2) or (len(column.name) == 1 and not rises):
             roles[i] = None

@@ -128,7 +128,8 @@ def port_clock(counter: Stamp | None, rows: Rows, given_hz: float | None) -> Clo
     rate_hz = arrival_rate_hz(dict(zip(times_s, np.cumsum(counts).tolist(), strict=True)))
     if rate_hz is None:
         raise GaitmonError("the lines came too briefly to measure their rate; give it with --rate")
-    _check_rate(rate_hz, "the samples come")
+    replay = ". If it is a replay at speed, give --rate" * (rate_hz > MAX_RATE_HZ)
+    _check_rate(rate_hz, "the samples come", replay)
     bytes_a_s = arrival_rate_hz(dict(zip(times_s, rows[:, SENT].tolist(), strict=True))) or 0
     for baud in _BAUDS:
         if abs(bytes_a_s * _BITS_A_BYTE / baud - 1) < 0.012 and _keeps_step_with_bytes(rows):
@@ -184,12 +185,14 @@ def _rate(
     tick, note = spacing.tick, None
     named_s = _named_unit_s(name) if 1e-12 < tick < 1e12 else None
     fitting = (u for u in _UNITS_S if 0.9 / MAX_RATE_HZ <= tick * u <= 1 / LOWEST_RATE_HZ)
-    unit_s = named_s or next(fitting, None)
+    fitting_s = next(fitting, None)
+    unit_s = named_s or fitting_s
     found_hz = round_rate(1 / (tick * unit_s), spacing.error) if unit_s else None
     if tick == 1 and not (given_hz or named_s):
         note = f"reading column {column + 1} as milliseconds; if it counts samples, give --rate"
     if unit_s and found_hz and (given_hz is None or abs(given_hz / found_hz - 1) <= spacing.error):
-        _check_rate(given_hz or found_hz, f"by column {column + 1} the samples come")
+        mislabelled = ". If the header's unit is wrong, give --rate" * bool(fitting_s)
+        _check_rate(given_hz or found_hz, f"by column {column + 1} the samples come", mislabelled)
         return given_hz or found_hz, unit_s, note
     slow_hz = next((1 / (tick * u) for u in _UNITS_S if 0.05 < tick * u <= 2), None)
     if given_hz is None:
@@ -204,17 +207,18 @@ def _rate(
     return given_hz, 1 / (given_hz * tick), note
 
 
-def _check_rate(rate_hz: float, source: str) -> None:
-    """--rate is no remedy here: it would only stretch the time."""
+def _check_rate(rate_hz: float, source: str, otherwise: str = "") -> None:
+    """--rate is no remedy for a rate that is truly so: it would only stretch the time."""
     if rate_hz < LOWEST_RATE_HZ:
         raise GaitmonError(
             f"{source} at {rate_hz:.3g} Hz, too slowly to time a step; sample faster, at "
             f"{MIN_RATE_HZ} Hz or more and best at 100, with a shorter delay or a higher baud rate"
+            + otherwise
         )
     if rate_hz > HIGHEST_RATE_HZ:
         raise GaitmonError(
             f"{source} at {rate_hz:.5g} Hz; sample at {MAX_RATE_HZ} Hz or less, "
-            "or keep only every second or tenth row"
+            f"or keep only every second or tenth row{otherwise}"
         )
 
 
