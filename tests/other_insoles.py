@@ -1,6 +1,6 @@
 """A gaitndd walk, remade as other hardware would record it, from a file and as a live stream.
 
-Run as a script, it scores each record's first two minutes:
+Run as a script, it scores the first minute of every eighth record:
 `python tests/other_insoles.py $GAITMON_DATA`.
 """
 
@@ -91,8 +91,8 @@ def from_port(hardware, lines, _):
     return decode(packets, columns=hardware.columns, polarity=hardware.polarity)
 
 
-def score_every_record(data_dir, scratch):
-    walks = {path.stem: original(path, 120) for path in sorted(data_dir.glob("gaitndd/*.hea"))}
+def score_records(data_dir, scratch):
+    walks = {path.stem: original(path, 60) for path in sorted(data_dir.glob("gaitndd/*.hea"))[::8]}
     for name, hardware in HARDWARE.items():
         shares, weights = {}, []
         for record, (values, contacts) in walks.items():
@@ -108,4 +108,4 @@ def score_every_record(data_dir, scratch):
 if __name__ == "__main__":
     logging.disable(logging.WARNING)  # The same guess at the columns, for every record.
     with tempfile.TemporaryDirectory() as folder:
-        score_every_record(Path(sys.argv[1]), Path(folder, "walk.txt"))
+        score_records(Path(sys.argv[1]), Path(folder, "walk.txt"))

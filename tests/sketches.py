@@ -1,8 +1,9 @@
 """A made-up walk on three sensors a foot, and the ways that sketches print it."""
 
+import re
+
 import numpy as np
 
-from gaitmon.errors import GaitmonError
 from gaitmon.samples import FEET
 from gaitmon.sources.files.recording import open_recording
 from gaitmon.sources.options import InputOptions
@@ -67,15 +68,11 @@ def from_port(header, texts, rate_hz, _folder=None, **options):
 
 
 def from_log(header, texts, rate_hz, folder, **options):
-    """The rate is given only if the log is refused for want of it."""
+    """The rate is given only for lines that `printed` has put no time on."""
     path = folder / "walk.log"
     path.write_bytes((header + "".join(texts)).encode())
-    try:
-        return events_of(open_recording(path, InputOptions(**options)))
-    except GaitmonError as error:
-        if "give the sample rate with --rate" not in str(error):
-            raise
-    return events_of(open_recording(path, InputOptions(rate_hz, **options)))
+    timed = rate_hz is None or re.search(r"7\.?000", texts[0])
+    return events_of(open_recording(path, InputOptions(None if timed else rate_hz, **options)))
 
 
 def loads_of(events):

@@ -83,6 +83,7 @@ FORMS = {
     "words between": ("", "{l},{grade(l)},{r},{grade(r)}", BOTH),
     "a state first": ("", "{'STANCE' if l else 'SWING'} L={l} R={r}", BOTH),
     "a remark now and then": ("", "{l},{r}{' heel strike!' * (s[0] > 700)}", BOTH),
+    "a remark at each stride": ("", "L={l} R={r}{' STEP' * (n % 55 == 9)}", BOTH),
     "which foot is loaded": ("", "{l},{r},{'LEFT' if l > r else 'RIGHT'}", BOTH),
     "one sensor four ways": (
         "",
@@ -142,7 +143,7 @@ def test_every_sensor_is_used_on_its_foot_and_nothing_else(name, source, tmp_pat
     ],
 )
 def test_a_rest_before_the_walk_changes_nothing(name, rest, source, tmp_path):
-    check(name, source, counts_of(130 if source is from_log else 25, rest), tmp_path)
+    check(name, source, counts_of(125 if source is from_log else 22, rest), tmp_path)
 
 
 @SOURCES

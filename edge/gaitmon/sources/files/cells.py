@@ -6,12 +6,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gaitmon.sources.files.dialect import Dialect
+from gaitmon.sources.files.dialect import REMARK, Dialect
 from gaitmon.sources.text.rows import MAX_VALUE, Rows
 
 _MISSING = frozenset(("nan", "na", "n/a", "#n/a", "null", "none", "inf", "-inf", "ovf"))
-# What a sketch adds to some lines, as in `512,498 step!`.
-_REMARK = re.compile(r"(?<=\d) +(?![AaPp][Mm]$)\D+$")
 
 
 def read_cells(
@@ -33,7 +31,7 @@ def read_cells(
         if not re.search(r"\d", line) and cells[0].lower() not in _MISSING:
             continue
         if len(cells) == width and not cells[-1][-1:].isdigit():
-            cells[-1] = _REMARK.sub("", cells[-1])
+            cells[-1] = REMARK.sub("", cells[-1])
         row = [dialect.notation.value(cell) for cell in cells[:width]]
         if line in titles and not math.isfinite(sum(row)):
             continue

@@ -22,6 +22,8 @@ _PREAMBLE_LINES = 100
 NO_ROWS = (
     "it holds no rows of numbers; give a WFDB .hea, an EDF file, or a table such as time,left,right"
 )
+# What a sketch adds to some lines, as in `512,498 step!`.
+REMARK = re.compile(r"(?<=\d) +(?![AaPp][Mm]$)[^\d,;|\t]+$")
 _DIGIT = re.compile(r"\d")
 _LETTER = re.compile(r"[^\W\d_]")
 
@@ -53,6 +55,8 @@ def find_dialect(lines: list[str], named: bool) -> tuple[Dialect, int, list[str]
         filled = [line for line in lines if _DIGIT.search(line)]
         filled = filled[len(filled) // 4 :]
     probe = _spread(filled, _PROBE_LINES)
+    plain = [line for line in probe if not REMARK.search(line)]
+    probe = plain if len(plain) > 0.6 * len(probe) else probe
     dialect = max(map(Dialect, _SEPARATORS), key=lambda option: _digits_read(option, probe))
     headed = any(_is_header(dialect, line) for line in lines[:_PREAMBLE_LINES])
     if is_log(lines, probe, dialect.cells, headed=headed):

@@ -144,9 +144,8 @@ class Table:
     def _sent(self, lines: list[str], before: float = 0) -> Rows | None:
         if self._ending is None:
             return None
-        sent: Rows = before + np.cumsum(
-            [len(line.encode()) + self._ending for line in lines], dtype=float
-        )
+        lengths = [len(line.encode()) + self._ending for line in lines]
+        sent: Rows = before + np.cumsum(lengths, dtype=np.float64)
         return sent
 
     def blocks(self) -> Iterator[Block]:

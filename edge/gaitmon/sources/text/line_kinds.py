@@ -229,6 +229,9 @@ def _by_tags(
             places[word].append(at)
     changing = {w: at for w, at in places.items() if _MIN_REPEATS <= len(at) <= len(group) - 3}
     scores = {word: _regularity(at, len(group)) for word, at in changing.items()}
+    # After the values, a word on few lines is a remark such as `step!`, however regular.
+    last = len(group[0][0]) - 1 if group else 0
+    scores = {w: s for w, s in scores.items() if w[0] < last or 5 * len(places[w]) > len(group)}
     scores |= dict.fromkeys(_side_tags(changing, group), 2.0)
     tag = max(sorted(scores), key=scores.__getitem__, default=None)
     if tag is None or scores[tag] < 0.8:

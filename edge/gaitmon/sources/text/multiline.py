@@ -98,7 +98,8 @@ def _foot(part: Part) -> Foot | None:
 
 
 def _values(part: Part, lines: Lines) -> Rows:
-    return lines.values.compress(part_of_each([part], lines) == 0, axis=0).take(part.places, axis=1)
+    values: Rows = lines.values[part_of_each([part], lines) == 0][:, part.places]
+    return values
 
 
 def _rises(column: Rows) -> bool:

@@ -110,7 +110,7 @@ def _mark_clocks(roles: Roles, columns: Sequence[Column], rows: Rows) -> None:
         steps = steps_of(rows[:, i])
         if len(steps) < 2 or role == "skip":
             continue
-        rises, falls = np.mean(steps > 0), np.mean(steps < 0)
+        rises = np.mean(steps > 0)
         clock = "count" if np.mean(steps == 1) > 0.6 and np.mean(steps % 1 == 0) == 1 else "time"
         if role in FEET:
             # As in `L,1200,512`, where the side is the line's and not its first value's.
@@ -124,8 +124,15 @@ def _mark_clocks(roles: Roles, columns: Sequence[Column], rows: Rows) -> None:
                 roles[i] = clock
             elif _rises_by_fits(steps) and not (column.name[-1:].isdigit() or sensor):
                 roles[i] = "skip" if _counts_steps(steps) else "time"
-        elif (rises > 0.03 and falls > rises / 2) or (len(column.name) == 1 and not rises):
+        elif _comes_back(steps) or (len(column.name) == 1 and not rises):
             roles[i] = None
+
+
+def _comes_back(steps: Rows) -> bool:
+    """Whether it falls about as far as it rises, and not by wrapping as a small counter does."""
+    up, down = steps[steps > 0], -steps[steps < 0]
+    often = min(len(up), len(down)) > max(2, 0.02 * len(steps))
+    return often and bool(down.sum() > up.sum() / 2 and np.mean(steps == 1) < 0.6)
 
 
 def _rises_by_fits(steps: Rows) -> bool:

@@ -137,8 +137,9 @@ def _repetition(strides: Rows) -> Rows:
     """A sensor at the sole's edge bears more in one stride than the next, but at the same time."""
     low, high = strides.min(axis=(0, 1)), strides.max(axis=(0, 1))
     margin = 0.1 * (high - low)
-    views = (strides, 1.0 * (strides > low + margin), 1.0 * (strides < high - margin))
-    result: Rows = np.max([_explained(view) for view in views], axis=0)
+    above, below = strides > low + margin, strides < high - margin
+    views: tuple[Rows, ...] = (strides, above.astype(np.float64), below.astype(np.float64))
+    result: Rows = np.stack([_explained(view) for view in views]).max(axis=0)
     return result
 
 
