@@ -111,6 +111,7 @@ def test_walks_are_compared_corrected_and_deleted_and_a_patient_sees_none_of_it(
 
         press(page, "#to-patient")
         expect(page.locator("#today-steps")).to_have_text(re.compile(r"[1-9]\d+"))
+        expect(page.locator("#patient-lead")).to_have_text("Synthetic")
         assert_fits(page, "#today")
         press(page, "#medication")
         expect(page.locator("#medication-times")).to_contain_text("Medication today")

@@ -1,6 +1,6 @@
 // The patient's screen, and the switch to it and back. The monitor sends nothing else in this mode.
 import { openDialog } from "./dialog.js";
-import { byId, element, say, timeOfDay } from "./dom.js";
+import { byId, element, joined, say, timeOfDay } from "./dom.js";
 import { attempt, known, latestOnly, send } from "./monitor.js";
 
 const REFRESH_MS = 60_000;
@@ -9,9 +9,9 @@ const askMedication = latestOnly();
 export function showPatient() {
   const { screen, test, today, walk, details, result, fit } = known;
   const isTest = details.test !== null && details.condition !== "daily";
-  const { tone, lead, headline, detail, timing } = screen;
+  const { tone, lead, headline, detail, timing, marks } = screen;
   byId("patient-now").className = tone;
-  Object.entries({ lead, headline, detail, timing }).forEach(([name, text]) => say(`patient-${name}`, text));
+  Object.entries({ lead: joined(lead, ...marks.map(([mark]) => mark)), headline, detail, timing }).forEach(([name, text]) => say(`patient-${name}`, text));
   byId("patient-test").hidden = !(walk && isTest);
   say("patient-clock", test.time);
   say("patient-test-name", test.name);
