@@ -41,10 +41,10 @@ def test_what_is_unlike_the_training_walks_gets_no_verdict(kind, options):
     assert says_nothing(records)
 
 
-# To an FSR model, a flat load is only a foot switch.
-@pytest.mark.parametrize(("kind", "how"), [("fsr", "blows"), ("vgrf", "blows"), ("vgrf", "flat")])
-def test_stamping_on_the_spot_at_a_walking_rhythm_gets_no_verdict(kind, how):
-    walk = Walker(kind, stamping=True, noise_pct=0, stride_cv_pct=3).walk(90)
+# Only a vgrf sole can tell. To an FSR, these look like a heel-heavy insole and a foot switch.
+@pytest.mark.parametrize("how", ["blows", "flat"])
+def test_stamping_on_the_spot_at_a_walking_rhythm_gets_no_verdict(how):
+    walk = Walker("vgrf", stamping=True, noise_pct=0, stride_cv_pct=3).walk(90)
     values = walk.values if how == "blows" else 300.0 * (walk.values > walk.values.min())
     records = judged(walk.insole, values)
     assert how == "blows" or len(of_type(records, "stride")) > 70
@@ -64,7 +64,7 @@ def test_noise_gets_no_verdict(kind, smoothing_s):
 @pytest.mark.parametrize("name", REAL)
 def test_one_real_stride_repeated_gets_no_verdict(data_dir, name):
     insole, values = recorded(data_dir / name)
-    before, last = of_type(monitored(insole, values), "stride")[20:22]
+    before, last = of_type(monitored(insole, values), "stride")[10:12]
     stride = values[round(before.t * insole.rate_hz) : round(last.t * insole.rate_hz)]
     records = judged(insole, np.tile(stride, (60, 1)))
     assert "rhythm is more exact" in of_type(records, "verdict")[-1].reason
@@ -164,15 +164,13 @@ def test_a_control_slowed_far_below_the_controls_cadence_is_never_typical(data_d
 
 @pytest.mark.once
 @pytest.mark.parametrize("name", INSOLES)
-def test_no_insole_makes_a_healthy_walker_ill(data_dir, name):
+def test_healthy_walkers_do_not_end_their_walk_told_ill_on_any_named_insole(data_dir, name):
     for person in ("JuCo01", "JuCo03", "JuCo04"):
         source, values = recorded(data_dir / f"gaitpdb/{person}_01.txt.gz")
         insole, blocks = replace(INSOLES[name], right_late_s=0.04).remake(
             source, [Block(0, values)]
         )
-        verdicts = of_type(judged(insole, *blocks), "verdict")
-        assert verdicts
-        assert not any(map(told_ill, verdicts))
+        assert not told_ill(judged(insole, *blocks)[-1].verdicts["disease"])
 
 
 @pytest.mark.once

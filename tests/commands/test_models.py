@@ -3,7 +3,15 @@ import json
 from gaitmon.classify.bundle import find_bundle
 from gaitmon.commands.main import main
 
-NAMES = {"fsr-default", "vgrf-default", "stride-gru", "dual-channel", "cnn-lstm", "stride-conv"}
+NAMES = {
+    "fsr-default",
+    "fsr-gaitndd",
+    "vgrf-default",
+    "stride-gru",
+    "dual-channel",
+    "cnn-lstm",
+    "stride-conv",
+}
 
 
 def test_every_task_of_every_bundle_is_listed_with_its_accuracy_for_new_people(capsys):
@@ -20,6 +28,8 @@ def test_records_give_labels_and_accuracy_by_task(capsys):
     assert main(["models", "--jsonl"]) == 0
     records = {r["name"]: r for r in map(json.loads, capsys.readouterr().out.splitlines())}
     assert set(records) >= NAMES
+    assert records["fsr-default"]["speed_error_mps"] is None
+    assert 0 < records["vgrf-default"]["speed_error_mps"] <= 0.1
     severity = records["cnn-lstm"]["tasks"]["severity"]
     assert severity["labels"] == ["hy2", "hy2.5", "hy3"]
     assert severity["interval"][0] <= severity["balanced_accuracy"] <= severity["interval"][1]

@@ -59,13 +59,15 @@ def test_a_tiny_version_of_each_architecture_trains_exports_and_runs(
 def test_the_default_learner_turns_the_smallest_table_into_a_bundle(
     kind, tmp_path, monkeypatch, capsys
 ):
-    # At full length its eleven fits take minutes.
     monkeypatch.setattr("gaitmon_trainer.defaults.student._STEPS", 100)
     monkeypatch.setattr("gaitmon_trainer.defaults.student._LESSONS", 2000)
     monkeypatch.setattr("gaitmon_trainer.defaults.entry._TABLE_REPEATS", 1)
     table = write_study(tmp_path, kind)
     flags = ["--name", "pace", "--task", "speed", "--out", "mine", "--jobs", "1"]
     assert main(["fit", str(table), *flags]) == 0
+    progress = capsys.readouterr().err
+    for stage in ("recordings read: 6 of 6", "folds fitted: 5 of 5", "on everyone", "exporting"):
+        assert stage in progress
     manifest = find_bundle("mine").manifest
     (task,) = manifest.tasks
     assert (manifest.name, task.name, task.accuracy.people) == ("pace", "speed", 6)

@@ -5,20 +5,19 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from tqdm import tqdm
 
 from gaitmon.classify.familiarity import traits
 from gaitmon.classify.fingerprints import RUN_STRIDES, fingerprint
 from gaitmon.classify.manifest import Reference, Training
 from gaitmon.classify.window import WINDOW_STRIDES, Window
 from gaitmon.gait.cycles import Cycle
-from gaitmon.gait.measures import Tally, stride_row
 from gaitmon.monitor import Monitor
 from gaitmon.records import Measures, Summary
 from gaitmon.samples import Block, Insole
 from gaitmon.sources.files.recording import open_recording
 from gaitmon.sources.options import InputOptions
 from gaitmon_trainer.collections import Record
+from gaitmon_trainer.progress import with_progress
 
 Source = tuple[Insole, Iterable[Block]]
 
@@ -65,9 +64,7 @@ def trace(record: Record, read: Callable[[Record], Source] = as_recorded) -> Wal
 def trace_all(
     records: Sequence[Record], read: Callable[[Record], Source] = as_recorded
 ) -> list[Walk]:
-    return [
-        trace(record, read) for record in tqdm(records, "recordings", disable=None, leave=False)
-    ]
+    return [trace(record, read) for record in with_progress(records, "recordings read")]
 
 
 def describe_training(
@@ -76,13 +73,13 @@ def describe_training(
     """What a manifest says of its training walks. `controls` give the reference range."""
     return Training(
         credit=credit,
-        records={walk.record.name: _fingerprints(walk) for walk in walks if walk.windows},
+        records={walk.record.name: fingerprints(walk) for walk in walks if walk.windows},
         known_range=known_range([traits(w) for walk in walks for w in walk.windows[::10]]),
-        reference=_reference(controls),
+        reference=reference_range([(w.record, w.summary.measures) for w in controls if w.windows]),
     )
 
 
-def _fingerprints(walk: Walk) -> str:
+def fingerprints(walk: Walk) -> str:
     cycles = [*walk.windows[0].cycles[:-1], *(window.cycles[-1] for window in walk.windows)]
     firsts = range(0, len(cycles) - RUN_STRIDES + 1, _FINGERPRINT_EVERY_STRIDES)
     return " ".join(fingerprint(cycles[first : first + RUN_STRIDES]) for first in firsts)
@@ -98,37 +95,27 @@ def known_range(window_traits: Sequence[dict[str, float]]) -> dict[str, list[flo
     return known
 
 
-def _reference(controls: Sequence[Walk]) -> Reference | None:
-    """From each control's first walk, so that every person counts once."""
-    by_person: dict[str, Walk] = {}
-    for walk in sorted(controls, key=lambda walk: walk.record.walk):
-        if walk.windows:
-            by_person.setdefault(walk.record.person, walk)
-    if len(by_person) < _FEWEST_CONTROLS:
+def reference_range(controls: Sequence[tuple[Record, Measures]]) -> Reference | None:
+    """From each control's first walk alone, through every insole that it was read with."""
+    firsts = set(first_walks(record for record, _ in controls))
+    if len(firsts) < _FEWEST_CONTROLS:
         return None
-    values, changes = defaultdict(list), defaultdict(list)
-    for walk in by_person.values():
-        half = len(walk.steady) // 2
-        earlier, later = (_measures(walk, part) for part in (slice(half), slice(half, None)))
-        for key, value in walk.summary.measures.items():
-            before, after = earlier[key], later[key]
-            if value is not None and before is not None and after is not None:
+    values = defaultdict(list)
+    for record, measures in controls:
+        for key, value in measures.items():
+            if value is not None and record in firsts:
                 values[key].append(value)
-                changes[key].append(after - before)
-    ages = [walk.record.age_years for walk in by_person.values() if walk.record.age_years]
+    ages = sorted(record.age_years for record in firsts if record.age_years)
     return Reference(
-        people=len(by_person),
+        people=len(firsts),
         age_years=[min(ages), round(sum(ages) / len(ages), 1), max(ages)] if ages else None,
         ranges={key: np.percentile(v, [5, 50, 95]).round(4).tolist() for key, v in values.items()},
-        noise={
-            key: round(1.96 * float(np.sqrt(np.mean(np.square(v)))), 4)
-            for key, v in changes.items()
-        },
     )
 
 
-def _measures(walk: Walk, part: slice) -> Measures:
-    tally = Tally(walk.insole.kind)
-    for cycle in walk.steady[part]:
-        tally.add(stride_row(cycle))
-    return tally.measures()
+def first_walks(records: Iterable[Record]) -> list[Record]:
+    """One recording a person. In gaitpdb, that is the walk at the usual pace where there is one."""
+    firsts: dict[str, Record] = {}
+    for record in sorted(records, key=lambda record: record.walk):
+        firsts.setdefault(record.person, record)
+    return sorted(firsts.values(), key=lambda record: record.name)

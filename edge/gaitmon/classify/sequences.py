@@ -48,8 +48,7 @@ def with_totals(vgrf: Floats) -> Floats:
 def unit_length(samples: Floats) -> Floats:
     """L2 normalisation of a whole window, which is the last two axes."""
     length = np.sqrt(np.square(samples).sum(axis=(-2, -1), keepdims=True))
-    normalised: Floats = samples / np.maximum(length, np.float32(1e-6))
-    return normalised
+    return np.asarray(samples / np.maximum(length, np.float32(1e-6)), np.float32)
 
 
 INPUTS: dict[str, Callable[["Window"], Floats]] = {

@@ -4,14 +4,14 @@ import argparse
 import logging
 from pathlib import Path
 
-from gaitmon.classify.model import DEFAULT_MODELS
 from gaitmon.errors import GaitmonError
 from gaitmon_trainer.collections import data_folder
 from gaitmon_trainer.commands.options import add_training_options, writing
+from gaitmon_trainer.defaults import DEFAULT_RECIPES
 
 _DETECTOR = "detector"
 _REPEATS = "repeats"
-_OTHERS = (*DEFAULT_MODELS.values(), _DETECTOR, _REPEATS)
+_OTHERS = (*DEFAULT_RECIPES, _DETECTOR, _REPEATS)
 
 log = logging.getLogger("gaitmon")
 
@@ -88,7 +88,8 @@ def _evaluate(names: list[str], args: argparse.Namespace) -> None:
         elif name in _OTHERS:
             from gaitmon_trainer.defaults import entry as defaults
 
-            said = defaults.evaluate(name, data, args.results, args.jobs)
+            with writing(args.runs):
+                said = defaults.evaluate(name, data, args.results, args.runs, args.jobs)
             defaults.render(args.results, args.docs)
         else:
             from gaitmon_trainer.papers.rows import rerun

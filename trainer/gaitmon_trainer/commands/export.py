@@ -1,12 +1,15 @@
 """Write a fitted model as a bundle of int8 files, if they pass their check."""
 
 import argparse
+import logging
 import shlex
 from pathlib import Path
 
 from gaitmon.classify.bundle import find_bundle
 from gaitmon.errors import GaitmonError
 from gaitmon_trainer.commands.options import add_run_options, writing
+
+log = logging.getLogger("gaitmon")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -39,6 +42,7 @@ def default_out(name: str) -> Path:
 def export(fitted: Path, out: Path) -> None:
     from gaitmon_trainer.papers import fitted_network
 
+    log.info("exporting, and checking both files")
     with writing(out):
         if fitted_network.is_in(fitted):
             fitted_network.export(fitted, out)

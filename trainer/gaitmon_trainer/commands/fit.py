@@ -6,7 +6,6 @@ import re
 from functools import partial
 from pathlib import Path
 
-from gaitmon.classify.model import DEFAULT_MODELS
 from gaitmon.classify.window import WINDOW_STRIDES
 from gaitmon.commands.input_options import add_input_options, input_options
 from gaitmon.errors import GaitmonError
@@ -14,11 +13,12 @@ from gaitmon.sources.options import InputOptions
 from gaitmon_trainer.collections import Record, data_folder
 from gaitmon_trainer.commands.export import add_out_option, default_out, export, folder_name
 from gaitmon_trainer.commands.options import add_training_options, writing
+from gaitmon_trainer.defaults import DEFAULT_RECIPES
 from gaitmon_trainer.label_table import read_label_table, require_enough_people
 from gaitmon_trainer.papers.shipped import SHIPPED
 from gaitmon_trainer.walks import Walk, as_recorded, trace_all
 
-_MODELS = (*DEFAULT_MODELS.values(), *SHIPPED)
+_MODELS = (*DEFAULT_RECIPES, *SHIPPED)
 # A name is also a folder's, and is shown on a small display.
 _NAME = re.compile(r"\w[\w.-]{0,39}")
 _TABLE_FLAGS = ("name", "task", "network", "encoding", "rate", "columns")
@@ -64,7 +64,7 @@ def _fit_named(args: argparse.Namespace) -> None:
         raise GaitmonError(f"--{[*given, 'polarity'][0]} is for a table only; leave it out")
     data, fitted = data_folder(args.data), args.runs / folder_name(args.what)
     with writing(fitted, args.out or fitted):
-        if args.what in DEFAULT_MODELS.values():
+        if args.what in DEFAULT_RECIPES:
             _refuse_budget(args)
             from gaitmon_trainer.defaults import entry as defaults
 
@@ -95,7 +95,7 @@ def _fit_table(args: argparse.Namespace) -> None:
     with writing(fitted, out):
         walks = _usable_walks(records, options, table)
         labels = sorted({record.label for record in records})
-        log.info("cross-validating by person on %d recordings; this takes minutes", len(walks))
+        log.info("cross-validating by person on %d recordings", len(walks))
         from gaitmon_trainer.papers import fitted_network, fitting
 
         fitted_network.forget(fitted)

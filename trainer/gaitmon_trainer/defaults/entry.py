@@ -1,8 +1,9 @@
 """What `gaitmon-train` does with the default models, and with a user's table."""
 
 import json
+import logging
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
 from zipfile import BadZipFile
 
@@ -10,44 +11,73 @@ import numpy as np
 import torch
 
 from gaitmon.classify.inputs import Scaler
-from gaitmon.classify.manifest import Accuracy, Manifest, parse_manifest
+from gaitmon.classify.manifest import Accuracy, Manifest, SpeedModel, parse_manifest
 from gaitmon.errors import GaitmonError
-from gaitmon_trainer.defaults import fitting
+from gaitmon_trainer.defaults import fitting, speed
+from gaitmon_trainer.defaults.cache import FITTING_CODE, cached, traces
 from gaitmon_trainer.defaults.card import FORMAT_VERSION, render
 from gaitmon_trainer.defaults.evaluation import (
-    accuracy,
+    accuracy_of,
     cross_validate,
     evaluate_fsr,
+    evaluate_gaitndd,
     evaluate_vgrf,
 )
-from gaitmon_trainer.defaults.examples import by_window
+from gaitmon_trainer.defaults.examples import Example, by_window, trace_of
 from gaitmon_trainer.defaults.figures import Figures
-from gaitmon_trainer.defaults.hearing import examples_of
+from gaitmon_trainer.defaults.outside import heel_ball_figures
+from gaitmon_trainer.defaults.readings import RECORDED, TOTALS
 from gaitmon_trainer.defaults.recipes import (
+    FSR,
+    FSR_GAITNDD,
     RECIPES,
+    VGRF,
     Recipe,
     label_index,
-    training_walks,
     users_recipe,
 )
 from gaitmon_trainer.defaults.student import Student
 from gaitmon_trainer.export.bundle import write_bundle
 from gaitmon_trainer.export.check import CheckWindows
-from gaitmon_trainer.walks import Walk, describe_training
+from gaitmon_trainer.walks import Walk
 
 __all__ = ["evaluate", "export", "fit", "fit_table", "is_run", "render"]
 
 _MANIFEST, _WEIGHTS, _WINDOWS = "student.json", "student.npz", "windows.npz"
+_CACHE = ".defaults"
 _TABLE_REPEATS = 2
+_EVALUATIONS = {
+    FSR.name: evaluate_fsr,
+    FSR_GAITNDD.name: evaluate_gaitndd,
+    VGRF.name: evaluate_vgrf,
+}
+
+log = logging.getLogger("gaitmon")
 
 
-def _evaluate(recipe: Recipe, walks: Sequence[Walk], jobs: int) -> tuple[Figures, list[Accuracy]]:
-    return (evaluate_vgrf if recipe.insole == "vgrf" else evaluate_fsr)(walks, jobs)
+def examples_of(recipe: Recipe, data: Path, runs: Path, jobs: int) -> list[Example]:
+    found = traces(recipe.plan(data), recipe.view, runs / _CACHE, jobs)
+    return [Example(record, recipe.output_of(record), t, reading) for record, reading, t in found]
 
 
-def evaluate(name: str, data: Path, results: Path, jobs: int) -> str:
+def _evaluated(
+    recipe: Recipe, examples: Sequence[Example], runs: Path, jobs: int
+) -> tuple[Figures, list[Accuracy]]:
+    def make() -> tuple[Figures, list[Figures]]:
+        figures, accuracies = _EVALUATIONS[recipe.name](examples, jobs)
+        return figures, list(map(asdict, accuracies))
+
+    walks = [(e.record.name, e.record.label, e.record.stage, e.trace.measures) for e in examples]
+    figures, accuracies = cached(runs / _CACHE, FITTING_CODE, (recipe.name, walks), make)
+    return figures, [Accuracy(**accuracy) for accuracy in accuracies]
+
+
+def evaluate(name: str, data: Path, results: Path, runs: Path, jobs: int) -> str:
     recipe = RECIPES[name]
-    figures, accuracies = _evaluate(recipe, training_walks(recipe, data), jobs)
+    examples = examples_of(recipe, data, runs, jobs)
+    figures, accuracies = _evaluated(recipe, examples, runs, jobs)
+    if recipe.insole == "fsr" and (outside := data / "outside/heel-ball").is_dir():
+        figures["heel_ball"] = heel_ball_figures(recipe, fitting.fit(recipe, examples), outside)
     _store(recipe, figures, results)
     return _in_words(recipe, accuracies)
 
@@ -60,20 +90,27 @@ def _store(recipe: Recipe, figures: Figures, results: Path) -> None:
 
 
 def fit(name: str, data: Path, run: Path, jobs: int) -> None:
-    """Cross-validates too, since a manifest says how right its model is."""
+    """Evaluates too, unless that is done, since a manifest says how right its model is."""
     recipe = RECIPES[name]
-    walks = training_walks(recipe, data)
-    figures, accuracies = _evaluate(recipe, walks, jobs)
+    examples = examples_of(recipe, data, run.parent, jobs)
+    figures, accuracies = _evaluated(recipe, examples, run.parent, jobs)
     _store(recipe, figures, run)
-    _fit_on_everyone(recipe, walks, accuracies, run)
+    estimate = None
+    if recipe.insole == "vgrf":
+        estimate = speed.measured(speed.fit_speed(examples), figures["speed"][RECORDED.name])
+    _fit_on_everyone(recipe, examples, accuracies, run, estimate)
 
 
 def fit_table(
     walks: list[Walk], labels: list[str], name: str, task: str, run: Path, jobs: int
 ) -> str:
     recipe = users_recipe(name, task, labels, walks[0].insole.kind)
-    accuracies = [accuracy(cross_validate(recipe, walks, jobs, _TABLE_REPEATS), recipe.tasks[0])]
-    _fit_on_everyone(recipe, walks, accuracies, run)
+    examples = [
+        Example(w.record, recipe.output_of(w.record), trace_of(w, recipe.view)) for w in walks
+    ]
+    repeats = cross_validate(recipe, examples, examples, jobs, _TABLE_REPEATS).repeats
+    accuracies = [accuracy_of(repeats, recipe.tasks[0], nested=False)]
+    _fit_on_everyone(recipe, examples, accuracies, run)
     return _in_words(recipe, accuracies)
 
 
@@ -87,20 +124,29 @@ def _in_words(recipe: Recipe, accuracies: Sequence[Accuracy]) -> str:
 
 
 def _fit_on_everyone(
-    recipe: Recipe, walks: Sequence[Walk], accuracies: Sequence[Accuracy], run: Path
+    recipe: Recipe,
+    examples: Sequence[Example],
+    accuracies: Sequence[Accuracy],
+    run: Path,
+    estimate: SpeedModel | None = None,
 ) -> None:
-    examples = examples_of(recipe, walks)
+    log.info("fitting on everyone")
     fitted = fitting.fit(recipe, examples)
+    if len(recipe.candidates) > 1:
+        log.info("chose %s", fitted.candidate)
+    examples = fitting.learnable(examples)
     manifest = fitted.manifest
-    controls = [walk for walk in walks if walk.record.label == "control"]
-    training = describe_training(walks, recipe.credit, controls)
+    records = {
+        e.record.name: e.trace.fingerprints for e in examples if e.reading in (RECORDED, TOTALS)
+    }
     manifest = replace(
         manifest,
         tasks=[replace(t, accuracy=a) for t, a in zip(manifest.tasks, accuracies, strict=True)],
-        training=replace(training, known_range=manifest.training.known_range),
+        training=replace(manifest.training, records=records),
+        speed=estimate,
     )
     features, outputs, _ = by_window(examples, np.ones(len(examples)))
-    walk_of = np.repeat(np.arange(len(examples)), [len(e.features) for e in examples])
+    walk_of = np.repeat(np.arange(len(examples)), [len(e.trace.features) for e in examples])
     weights = {name: value.numpy() for name, value in fitted.student.state_dict().items()}
     run.mkdir(parents=True, exist_ok=True)
     np.savez(run / _WEIGHTS, **weights)

@@ -1,6 +1,5 @@
-"""Verdicts to figures, per person. Nobody is dropped: a person with no answer counts as wrong."""
+"""Verdicts to figures. Each prediction is one person's, and nobody is dropped."""
 
-from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass
 from itertools import pairwise
@@ -12,134 +11,117 @@ from gaitmon.classify.manifest import Task
 from gaitmon.records import Verdict
 from gaitmon_trainer.collections import Record
 from gaitmon_trainer.defaults.calibration import calibration_error, reliability
-from gaitmon_trainer.defaults.hearing import Heard
+from gaitmon_trainer.defaults.predictions import Prediction
 from gaitmon_trainer.metrics import ABSTAINED, Array, Score, score
 
 Figures = dict[str, Any]
 
 
 @dataclass(frozen=True)
-class Answers:
-    """One row a person."""
+class Guesses:
+    """The best guesses, however unsure: one row a person. No guess counts as a wrong one."""
 
     labels: list[str]
     records: list[Record]
     truth: Array
+    """-1 for a person to whom the task does not apply."""
     probabilities: Array
     """The mean over the person's walks. Even, for one who got no verdict."""
     given: Array
-    """The best guess, however unsure, or ABSTAINED."""
 
     def score(self) -> Score:
-        return score(self.truth, self.probabilities, self.labels, self.given)
+        asked = self.among(self.truth >= 0)
+        return score(asked.truth, asked.probabilities, self.labels, asked.given)
 
-    def ill_or_not(self, healthy_below: float) -> "Answers":
+    def ill_or_not(self, healthy_below: float) -> "Guesses":
         """The first label against the rest."""
-        healthy = self.probabilities[:, 0]
+        healthy = np.where(self.given == ABSTAINED, healthy_below, self.probabilities[:, 0])
         given = np.where(self.given == ABSTAINED, ABSTAINED, healthy < healthy_below)
         both = np.column_stack([healthy, 1 - healthy])
-        return Answers([self.labels[0], "ill"], self.records, np.sign(self.truth), both, given)
+        return Guesses([self.labels[0], "ill"], self.records, np.sign(self.truth), both, given)
 
-    def with_stage(self, stage: "Answers") -> "Answers":
-        """Control or a stage: the stage is asked for only where this says Parkinson's."""
-        ill = self.given == 1
-        given = np.where(ill, stage.given + 1, self.given)
-        joint = self.probabilities[:, 1:] * stage.probabilities
-        probabilities = np.column_stack([self.probabilities[:, 0], joint])
-        labels = [self.labels[0], *stage.labels]
-        return Answers(labels, self.records, stage.truth + 1, probabilities, given)
-
-    def among(self, chosen: Array) -> "Answers":
+    def among(self, chosen: Array) -> "Guesses":
         records = [record for record, keep in zip(self.records, chosen, strict=True) if keep]
         arrays = (self.truth[chosen], self.probabilities[chosen], self.given[chosen])
-        return Answers(self.labels, records, *arrays)
-
-
-def _by_person(heard: Sequence[Heard]) -> list[list[Heard]]:
-    people = defaultdict(list)
-    for walk in sorted(heard, key=lambda walk: (walk.record.person, walk.record.walk)):
-        people[walk.record.person].append(walk)
-    return list(people.values())
+        return Guesses(self.labels, records, *arrays)
 
 
 def _truth(task: Task, record: Record) -> str | None:
     return next((name for name in (record.stage, record.label) if name in task.labels), None)
 
 
-def answers(heard: Sequence[Heard], task: Task, within_strides: float = np.inf) -> Answers:
-    """From each walk's last verdict within so many strides. Truth is -1 outside the task."""
+def _by_person(predictions: Sequence[Prediction]) -> list[list[Prediction]]:
+    people: dict[str, list[Prediction]] = {}
+    for prediction in predictions:
+        people.setdefault(prediction.example.record.person, []).append(prediction)
+    return [people[person] for person in sorted(people)]
+
+
+def guesses(predictions: Sequence[Prediction], task: Task, strides: float = np.inf) -> Guesses:
+    """From each walk's last verdict within so many strides."""
     labels = list(task.labels)
-    people = _by_person(heard)
+    people = _by_person(predictions)
     probabilities = np.full((len(people), len(labels)), 1 / len(labels))
     given = np.full(len(people), ABSTAINED)
     for row, walks in enumerate(people):
-        series = ([v for v in w.verdicts[task.name] if v.strides <= within_strides] for w in walks)
+        series = ([v for v in w.verdicts[task.name] if v.strides <= strides] for w in walks)
         last = [said[-1] for said in series if said and said[-1].outcome != "unfamiliar"]
         if last:
             probabilities[row] = np.mean([list(v.probabilities.values()) for v in last], axis=0)
             given[row] = probabilities[row].argmax()
-    records = [walks[0].record for walks in people]
+    records = [walks[0].example.record for walks in people]
     names = [_truth(task, record) for record in records]
     truth = np.array([labels.index(name) if name else -1 for name in names])
-    return Answers(labels, records, truth, probabilities, given)
+    return Guesses(labels, records, truth, probabilities, given)
 
 
-def scored(found: Answers) -> Figures:
-    answered = found.among(found.given != ABSTAINED)
+def scored(found: Guesses) -> Figures:
+    answered = found.among((found.given != ABSTAINED) & (found.truth >= 0))
     return asdict(found.score()) | {
         "calibration_error": calibration_error(answered.truth, answered.probabilities),
         "reliability": reliability(answered.truth, answered.probabilities),
     }
 
 
-def _last_words(heard: Sequence[Heard], task: Task) -> list[tuple[Record, str | None]]:
-    """What each person hears at the end of their first walk: a label, `not_typical`, or nothing."""
-    firsts = (walks[0] for walks in _by_person(heard))
-    return [(w.record, _word(*w.verdicts[task.name][-1:])) for w in firsts]
+def statement(verdicts: Sequence[Verdict]) -> str | None:
+    """What the last verdict says: a label, a span, `not_typical`, or nothing."""
+    if not verdicts:
+        return None
+    last = verdicts[-1]
+    return last.outcome if last.outcome == "not_typical" else "..".join(last.span) or last.label
 
 
-def _word(verdict: Verdict | None = None) -> str | None:
-    if verdict and verdict.outcome == "not_typical":
-        return verdict.outcome
-    return verdict.label if verdict else None
-
-
-def told(heard: Sequence[Heard], task: Task) -> dict[str, list[int]]:
-    """For each thing that can be said, how many people were told it, and how many rightly."""
-    counts = {word: [0, 0] for word in (*task.labels, "not_typical")}
-    for record, word in _last_words(heard, task):
-        if word:
-            truth = _truth(task, record)
-            counts[word][0] += 1
-            counts[word][1] += (
-                truth != task.healthy_label if word == "not_typical" else truth == word
-            )
+def predictive_counts(predictions: Sequence[Prediction], task: Task) -> dict[str, list[float]]:
+    """For each statement, [people told it, people told it rightly]. A person's walks share 1."""
+    spans = map("..".join, pairwise(task.labels)) if task.span_sure else ()
+    counts = {said: [0.0, 0.0] for said in (*task.labels, *spans, "not_typical")}
+    for walks in _by_person(predictions):
+        truth = _truth(task, walks[0].example.record)
+        for walk in walks:
+            if said := statement(walk.verdicts[task.name]):
+                ill = said == "not_typical" and truth != task.healthy_label
+                counts[said][0] += 1 / len(walks)
+                counts[said][1] += (ill or truth in said.split("..")) / len(walks)
     return counts
 
 
-def spoken(heard: Sequence[Heard], task: Task) -> Figures:
-    """How the task's verdicts do as an answer to "ill or not", where they may abstain."""
-    healthy = task.healthy_label
-    words = _last_words(heard, task)
-    said = [(record.label == healthy, word == healthy) for record, word in words if word]
-    to_healthy = [word for record, word in words if record.label == healthy]
-    series = [[_word(verdict) for verdict in walk.verdicts[task.name]] for walk in heard]
-    labels = [[word for word in walk if word in task.labels] for walk in series]
-    return {
-        "people": len(words),
-        "answered": len(said) / len(words),
-        "right": np.mean([truth == word for truth, word in said]) if said else 0.0,
-        "healthy_given_disease": np.mean(
-            [w not in (None, healthy, "not_typical") for w in to_healthy]
-        ),
-        "healthy_told_not_typical": np.mean([word == "not_typical" for word in to_healthy]),
-        "label_changes": np.mean([_changes(walk) for walk in labels]),
-        "verdict_changes": np.mean([_changes(walk) for walk in series]),
+def coverage(predictions: Sequence[Prediction], task: Task) -> Figures:
+    """Of the healthy and of the patients, the share who end their walk with each answer."""
+    healthy = np.array([p.example.record.label == task.healthy_label for p in predictions])
+    said = [statement(p.verdicts[task.name]) for p in predictions]
+    typical = np.array([each == task.healthy_label for each in said])
+    ill = np.array([each is not None for each in said]) & ~typical
+    named = ill & np.array([each != "not_typical" for each in said])
+    labels = [[v.label for v in p.verdicts[task.name] if v.label] for p in predictions]
+    figures = {
+        "answered": np.mean(ill | typical),
+        "label_changes": np.mean([sum(a != b for a, b in pairwise(walk)) for walk in labels]),
     }
-
-
-def _changes(words: Sequence[str | None]) -> int:
-    return sum(before != after for before, after in pairwise(words))
+    for group, rows in (("healthy", healthy), ("patients", ~healthy)):
+        figures[group] = rows.sum()
+        for answer, told in (("typical", typical), ("ill", ill), ("a_disease", named)):
+            figures[f"{group}_told_{answer}"] = told[rows].sum() / max(rows.sum(), 1)
+    return figures
 
 
 _SUBGROUPS: dict[str, Callable[[Record], bool]] = {
@@ -151,15 +133,12 @@ _SUBGROUPS: dict[str, Callable[[Record], bool]] = {
 }
 
 
-def errors_by_subgroup(found: Answers) -> dict[str, list[int]]:
-    """Of a two-label task: [controls, of whom wrong, patients, of whom wrong]."""
-    rows = {}
-    for name, belongs in _SUBGROUPS.items():
-        part = found.among(np.array([belongs(record) for record in found.records]))
-        wrong = part.given != part.truth
-        counts = [(np.sum(part.truth == k), np.sum(wrong[part.truth == k])) for k in (0, 1)]
-        rows[name] = [int(count) for pair in counts for count in pair]
-    return rows
+def by_subgroup(predictions: Sequence[Prediction], task: Task) -> Figures:
+    members = {
+        name: [p for p in predictions if belongs(p.example.record)]
+        for name, belongs in _SUBGROUPS.items()
+    }
+    return {name: coverage(part, task) for name, part in members.items() if part}
 
 
 def mean_of(repeats: Sequence[Any]) -> Any:

@@ -1,20 +1,36 @@
-"""What each default model is: its input, outputs, tasks, teacher and training walks."""
+"""What each default model is: its input, outputs, tasks, candidates and training walks."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-import numpy as np
-
 from gaitmon.classify.manifest import Accuracy, Task
-from gaitmon.samples import FEET, Block, Floats, Insole, Kind
+from gaitmon.samples import Kind
 from gaitmon_trainer.collections import DISEASE_LABELS, STAGE_LABELS, Record, credit, list_records
-from gaitmon_trainer.defaults.examples import Example
-from gaitmon_trainer.defaults.teachers import Teacher, teach_any, teach_fsr, teach_vgrf
-from gaitmon_trainer.walks import Source, Walk, as_recorded, trace_all
+from gaitmon_trainer.defaults import candidates
+from gaitmon_trainer.defaults.calibration import ErrorRates
+from gaitmon_trainer.defaults.readings import (
+    RECORDED,
+    TOTALS,
+    UNSEEN_INSOLES,
+    WORN_VGRF,
+    Reading,
+    in_bouts,
+    training_insoles,
+    training_wear,
+)
+from gaitmon_trainer.walks import first_walks
+
+Plan = list[tuple[Record, Sequence[Reading]]]
 
 _NOT_YET_MEASURED = Accuracy(0, 0.0, [], "")
+# Without its heel sensor, a foot seems to land late and unevenly, which reads as a disease. With
+# sound sensors, nobody in either collection, healthy or ill, has a stance share under 59.7%.
+_LEAST_STANCE_PCT = 58.0
+(REFERENCE_INSOLE,) = (reading for reading in UNSEEN_INSOLES if reading.name == "heel-ball")
+# gaitndd has only each foot's load, so other pads cannot read it. This insole differs in the rest.
+UNSEEN_FOR_GAITNDD = [reading for reading in UNSEEN_INSOLES if reading.name == "worn"]
 
 
 @dataclass(frozen=True)
@@ -28,7 +44,17 @@ class Recipe:
     outputs: tuple[str, ...]
     """A label or a stage for each of the network's outputs."""
     tasks: list[Task]
-    teach: Callable[[Sequence[Example]], Teacher]
+    candidates: dict[str, candidates.Candidate]
+    plan: Callable[[Path], Plan] = lambda data: []
+    """From the data folder, each recording with the ways in which it is read."""
+    half_healthy: bool = False
+    """Whether the first output is taken to be as common as the rest together, or as each."""
+    error_rates: ErrorRates | None = None
+    """If given, these raise the first task's bars."""
+
+    @property
+    def healthy_share(self) -> float:
+        return 0.5 if self.half_healthy else 1 / len(self.outputs)
 
     def output_of(self, record: Record) -> int:
         return self.outputs.index(record.stage if record.stage in self.outputs else record.label)
@@ -43,29 +69,61 @@ def _one_each(labels: Sequence[str], first: int = 0) -> dict[str, list[int]]:
     return {label: [output] for output, label in enumerate(labels, first)}
 
 
-# The bars aim at verdicts that are right 19 times in 20. The FSR model takes its four groups to be
-# equally likely, so "typical" starts from a quarter. Early Parkinson's often looks typical to the
-# VGRF model, and health seldom looks like Parkinson's, so there "typical" needs more.
+def _task(name: str, labels: dict[str, list[int]], sure: float) -> Task:
+    healthy = "control" if "control" in labels else None
+    return Task(name, labels, _NOT_YET_MEASURED, sure, healthy, pooling="log")
+
+
+def _guarded(name: str, labels: dict[str, list[int]], sure: float) -> Task:
+    return replace(_task(name, labels, sure), least_stance_pct=_LEAST_STANCE_PCT)
+
+
+def _fsr_plan(data: Path) -> Plan:
+    tests = (*UNSEEN_INSOLES, in_bouts(REFERENCE_INSOLE))
+    gaitndd, gaitpdb = (first_walks(list_records(data, name)) for name in ("gaitndd", "gaitpdb"))
+    return [
+        *((r, (RECORDED, *training_insoles(r, 1), *UNSEEN_FOR_GAITNDD)) for r in gaitndd),
+        *((r, (TOTALS, *training_insoles(r, 4), *tests)) for r in gaitpdb),
+    ]
+
+
+def _gaitndd_plan(data: Path) -> Plan:
+    return [(record, [RECORDED]) for record in list_records(data, "gaitndd")]
+
+
+def _vgrf_plan(data: Path) -> Plan:
+    records = list_records(data, "gaitpdb")
+    firsts = first_walks(records)
+    remade = (*training_wear(1), WORN_VGRF, in_bouts(RECORDED))
+    return [(record, (RECORDED, *(remade if record in firsts else ()))) for record in records]
+
+
+# A false alarm is the worst mistake. The promise is 5% of healthy people on a new insole, and the
+# aim is lower, since a bar that is set on some sixty people is itself uncertain.
 FSR = Recipe(
     "fsr-default",
-    "Stride timing and its variability, for one load signal a foot.",
+    "The rhythm of the steps, for any insole that gives a load signal for each foot.",
     credit("gaitndd", "gaitpdb"),
     "fsr",
-    "timing+curve",
+    "timing+shape",
     DISEASE_LABELS,
-    [
-        Task(
-            "disease",
-            _one_each(DISEASE_LABELS),
-            _NOT_YET_MEASURED,
-            sure=0.6,
-            healthy_label="control",
-            healthy_sure=0.7,
-            not_typical_sure=0.85,
-            pooling="log",
-        )
-    ],
-    teach_fsr,
+    [_guarded("disease", _one_each(DISEASE_LABELS), sure=0.6)],
+    candidates.FSR,
+    _fsr_plan,
+    half_healthy=True,
+    error_rates=ErrorRates(healthy_told_ill=0.045, patients_told_typical=0.2),
+)
+FSR_GAITNDD = Recipe(
+    "fsr-gaitndd",
+    "Stride timing, only for gaitndd's own insoles. On others it may name a disease falsely.",
+    credit("gaitndd"),
+    "fsr",
+    "timing",
+    DISEASE_LABELS,
+    [_guarded("disease", _one_each(DISEASE_LABELS), sure=0.6)],
+    candidates.FSR_GAITNDD,
+    _gaitndd_plan,
+    error_rates=ErrorRates(healthy_told_ill=0.045, patients_told_typical=0.1),
 )
 VGRF = Recipe(
     "vgrf-default",
@@ -75,31 +133,22 @@ VGRF = Recipe(
     "timing+pressure",
     ("control", *STAGE_LABELS),
     [
-        Task(
-            "parkinsons",
-            {"control": [0], "parkinsons": [1, 2, 3]},
-            _NOT_YET_MEASURED,
-            sure=0.75,
-            healthy_label="control",
-            healthy_sure=0.9,
-            pooling="log",
-        ),
-        Task(
-            "severity",
-            _one_each(STAGE_LABELS, first=1),
-            _NOT_YET_MEASURED,
-            sure=0.5,
+        _guarded("parkinsons", {"control": [0], "parkinsons": [1, 2, 3]}, sure=0.75),
+        replace(
+            _task("severity", _one_each(STAGE_LABELS, first=1), sure=0.7),
             needs_label="parkinsons",
-            pooling="log",
+            span_sure=0.8,
         ),
     ],
-    teach_vgrf,
+    candidates.VGRF,
+    _vgrf_plan,
+    half_healthy=True,
+    error_rates=ErrorRates(healthy_told_ill=0.045, patients_told_typical=0.1),
 )
-RECIPES = {recipe.name: recipe for recipe in (FSR, VGRF)}
+RECIPES = {recipe.name: recipe for recipe in (FSR, FSR_GAITNDD, VGRF)}
 
 
 def users_recipe(name: str, task: str, labels: Sequence[str], insole: Kind) -> Recipe:
-    healthy = "control" if "control" in labels else None
     return Recipe(
         name,
         "Fitted to a table of recordings with the default learner.",
@@ -107,21 +156,6 @@ def users_recipe(name: str, task: str, labels: Sequence[str], insole: Kind) -> R
         insole,
         "timing+pressure" if insole == "vgrf" else "timing",
         tuple(labels),
-        [Task(task, _one_each(labels), _NOT_YET_MEASURED, 0.75, healthy, pooling="log")],
-        partial(teach_any, labels=len(labels)),
+        [_task(task, _one_each(labels), sure=0.75)],
+        {"forest and linear": partial(candidates.any_labels, labels=len(labels))},
     )
-
-
-def foot_totals(record: Record, response: Callable[[Floats], Floats] = np.asarray) -> Source:
-    """A vgrf recording as one signal a foot. `response` turns newtons into what is read."""
-    insole, blocks = as_recorded(record)
-    return Insole("fsr", insole.rate_hz, FEET), (
-        Block(block.start, response(block.values.reshape(-1, 2, 8).sum(axis=2))) for block in blocks
-    )
-
-
-def training_walks(recipe: Recipe, data: Path) -> list[Walk]:
-    gaitpdb = list_records(data, "gaitpdb")
-    if recipe.insole == "vgrf":
-        return trace_all(gaitpdb)
-    return trace_all(list_records(data, "gaitndd")) + trace_all(gaitpdb, foot_totals)

@@ -6,12 +6,12 @@ from torch import nn
 
 from gaitmon.classify.inputs import Scaler
 from gaitmon.classify.manifest import Input
-from gaitmon_trainer.defaults.teachers import Teacher
+from gaitmon_trainer.defaults.learners import Teacher
 from gaitmon_trainer.metrics import Array
 
 _WIDTH = 128
-_LESSONS = 60_000
-_STEPS = 5000
+_LESSONS = 40_000
+_STEPS = 1500
 _BATCH = 256
 # Lessons lie around the real windows, since a new person's will: each is a real window with some
 # features from another, and noise, in standard deviations.
