@@ -17,6 +17,7 @@ from tempfile import TemporaryDirectory
 from urllib.request import ProxyHandler, build_opener
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gaitmon.samples import Block
 from gaitmon_sim.device import transmit
@@ -39,6 +40,14 @@ def _ask_again_and_again(address: str, monitor: subprocess.Popen[str]) -> None:
     while monitor.poll() is None:
         with suppress(OSError), build_opener(ProxyHandler({})).open(address) as answer:
             answer.read()
+
+
+def _lateness_s(cue: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Against an even beat. Medians, so that a few late pulses do not move it."""
+    half = len(cue) // 2
+    period_s = np.median(cue[half:] - cue[:-half]) / half
+    offsets_s: NDArray[np.float64] = cue - period_s * np.arange(len(cue))
+    return offsets_s - float(np.median(offsets_s))
 
 
 def main() -> None:
@@ -71,12 +80,8 @@ def main() -> None:
         pulses_s = np.loadtxt(folder / "pin") - zero_s
     cues = np.split(pulses_s, np.flatnonzero(np.diff(pulses_s) > 2) + 1)
     delays_s = [cue[0] - freeze.began_s for cue, freeze in zip(cues, parts[1::2], strict=True)]
-    beats = [np.arange(len(cue)) for cue in cues]
-    errors_s = [
-        cue - np.polyval(np.polyfit(n, cue, 1), n) for n, cue in zip(beats, cues, strict=True)
-    ]
-    errors_ms = 1000 * np.abs(np.concatenate(errors_s))
     print(f"From the freeze to the first pulse: {min(delays_s):.2f} to {max(delays_s):.2f} s")
+    errors_ms = 1000 * np.abs(np.concatenate([*map(_lateness_s, cues)]))
     print(
         f"Off an even beat, over {len(errors_ms)} pulses: "
         f"median {np.median(errors_ms):.1f} ms, at most {errors_ms.max():.1f} ms"
