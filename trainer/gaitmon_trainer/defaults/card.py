@@ -85,7 +85,8 @@ def _pct(share: float) -> str:
 
 def _people(coverage: Figures, group: str, answer: str) -> str:
     share, count = coverage[f"{group}_told_{answer}"], coverage[group]
-    return f"{share * count:.0f} of {count:.0f} ({_pct(share)})" if count else "nobody"
+    # Half a person is rounded up, so that one who was told so in any shuffle is not hidden.
+    return f"{int(share * count + 0.51)} of {count:.0f} ({_pct(share)})" if count else "nobody"
 
 
 def _answers(parts: dict[str, Figures]) -> str:
