@@ -4,6 +4,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 from gaitmon.records import Verdict
 from gaitmon.store.history import History
 from live.kill_monitors import PROMISED_S, kill_many
