@@ -58,9 +58,7 @@ def file_tables(setup: Setup) -> Tables:
     few = 6 if setup.quick else None
     walks = sorted((setup.data / "gaitpdb").glob("Si*_01.txt*"))[:few]
     took_s, _, recorded_s = _analyse(walks)
-    text = Row(
-        f"{len(walks)} gaitpdb tables, one core", f"{recorded_s / took_s:.0f}× real time"
-    )
+    text = Row(f"{len(walks)} gaitpdb tables, one core", f"{recorded_s / took_s:.0f}× real time")
     headers = sorted((setup.data / "gaitndd").glob("*.hea"))[:few]
     return {"files": [*_gaitndd_rows(headers, setup), text], "length": _length_rows(setup)}
 
