@@ -42,12 +42,13 @@ def test_the_docs_give_the_shipped_figures():
 
 
 def test_the_shipped_thresholds_suit_todays_detector_and_see_the_dual_task(data_dir):
-    patients = [r for r in list_records(data_dir, "gaitpdb") if r.label == "parkinsons"]
+    records = list_records(data_dir, "gaitpdb")
+    patients = [r for r in records if r.label == "parkinsons"]
+    dual_task = list(with_later_walk(patients, 10))[::2]
     table, shares = shipped_repeatability("vgrf"), []
-    for later in (2, 10):
-        people = list(with_later_walk(patients, later))[::2]
+    for people in (with_later_walk(records, 2), dual_task):
         pairs = [Pair(a.group, steady_strides(a).timed, steady_strides(b).timed) for a, b in people]
         shares.append(np.mean([marked for pair in pairs for marked in marks(pair, table)]))
-    assert shares[0] < 0.1 < 0.2 < shares[1]
+    assert shares[0] <= 0.07 and shares[1] > 0.2
     key = "symmetry_index_pct"
     assert np.mean([p.second.measures[key] > p.first.measures[key] for p in pairs]) > 0.7
