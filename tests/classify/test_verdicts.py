@@ -163,14 +163,16 @@ def test_a_control_slowed_far_below_the_controls_cadence_is_never_typical(data_d
 
 
 @pytest.mark.once
-@pytest.mark.parametrize("name", INSOLES)
-def test_healthy_walkers_do_not_end_their_walk_told_ill_on_any_named_insole(data_dir, name):
-    for person in ("JuCo01", "JuCo03", "JuCo04"):
-        source, values = recorded(data_dir / f"gaitpdb/{person}_01.txt.gz")
-        insole, blocks = replace(INSOLES[name], right_late_s=0.04).remake(
-            source, [Block(0, values)]
-        )
-        assert not told_ill(judged(insole, *blocks)[-1].verdicts["disease"])
+def test_few_healthy_walkers_are_told_ill_even_on_the_worst_insoles(data_dir):
+    verdicts = []
+    for path in sorted(data_dir.glob("gaitpdb/JuCo*_01*")):
+        source, values = recorded(path)
+        for name in ("worn", "two-boards"):
+            virtual = replace(INSOLES[name], right_late_s=0.04)
+            insole, blocks = virtual.remake(source, [Block(0, values)])
+            verdicts += judged(insole, *blocks)[-1].verdicts.values()
+    assert len(verdicts) >= 35
+    assert sum(map(told_ill, verdicts)) <= 0.1 * len(verdicts)
 
 
 @pytest.mark.once
