@@ -4,10 +4,10 @@ from dataclasses import replace
 from datetime import date, timedelta
 
 import numpy as np
-from gaitmon.store.days import BOUT_LENGTHS, Span, empty_day
 
 from gaitmon.classify.model import load_model
 from gaitmon.samples import Block
+from gaitmon.store.days import BOUT_LENGTHS, Span, empty_day
 from gaitmon.store.details import DETAIL_NAMES
 from gaitmon.store.history import History
 from gaitmon_sim.walker import Walker

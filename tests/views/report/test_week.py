@@ -4,10 +4,10 @@ from datetime import date, datetime
 
 import numpy as np
 import pytest
-from gaitmon.store.days import Span
 
 from gaitmon.commands.main import main
 from gaitmon.samples import Block
+from gaitmon.store.days import Span
 from gaitmon.store.history import History
 from gaitmon.views import words
 from gaitmon.views.report.day_strip import seconds_by_quarter
