@@ -28,6 +28,8 @@ _FINGERPRINT_EVERY_STRIDES = WINDOW_STRIDES - RUN_STRIDES
 _FAMILIAR_MARGIN = 0.1
 # ...and further towards slowness, which is only more of the same illness.
 _UPPER_MARGINS = dict.fromkeys(("log_stride_s", "stance_pct", "double_support_pct"), 0.35)
+# A few people span too little of these. Each is just under the margin that gaitpdb's people give.
+_LEAST_MARGINS = {"log_stride_spread": 0.25, "fullness": 0.02, "roll": 0.04}
 # Percentiles of fewer controls than this say little.
 _FEWEST_CONTROLS = 5
 
@@ -89,8 +91,8 @@ def known_range(window_traits: Sequence[dict[str, float]]) -> dict[str, list[flo
     known = {}
     for name in window_traits[0]:
         low, high = np.percentile([found[name] for found in window_traits], [0.1, 99.9])
-        below = _FAMILIAR_MARGIN * (high - low)
-        above = _UPPER_MARGINS.get(name, _FAMILIAR_MARGIN) * (high - low)
+        below = max(_FAMILIAR_MARGIN * (high - low), _LEAST_MARGINS.get(name, 0))
+        above = max(_UPPER_MARGINS.get(name, 0) * (high - low), below)
         known[name] = [round(float(low - below), 4), round(float(high + above), 4)]
     return known
 
