@@ -194,7 +194,8 @@ class ContactDetector:
         while end - first > _WORTH_NUMPY_SAMPLES:
             # Mostly it is near, and a block of a file holds many strides.
             stop = min(first + self._max_swing, end)
-            if (found := beyond(self._array[first:stop], level).tobytes().find(1)) >= 0:
+            found: int = beyond(self._array[first:stop], level).tobytes().find(1)
+            if found >= 0:
                 return first + found
             first = stop
         for row in range(first, end):
