@@ -8,7 +8,7 @@ from gaitmon_trainer.commands.options import add_data_option
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_data_option(parser)
-    parser.add_argument("--quick", action="store_true", help="use only every fifth person")
+    parser.add_argument("--quick", action="store_true", help="use only every third person")
 
 
 def run(args: argparse.Namespace) -> int:
@@ -17,7 +17,7 @@ def run(args: argparse.Namespace) -> int:
     from gaitmon_trainer.pages import table
     from gaitmon_trainer.timing.sweep import HEADINGS, sweep, walks
 
-    found = walks(data_folder(args.data), 5 if args.quick else 1)
+    found = walks(data_folder(args.data), 3 if args.quick else 1)
     people, rows = sweep(tqdm(found, "walks", disable=None, leave=False))
     print(f"{people} people, one walk each\n\n{table(HEADINGS, rows)}")
     return 0
