@@ -149,7 +149,6 @@ def test_the_pin_is_left_off_when_the_monitor_is_killed(pin, tmp_path):
     link = tmp_path / "insole"
     flags = ("--port", link, "--store", tmp_path / "w.db", "--cue", "gpio:17", "--cue-button", 27)
     with replay("synthetic", link), Running(GAITMON, "run", *flags) as monitor:
-
         # The pin is set off once it is taken, and again when the first tempo arrives.
         wait_until(lambda: len(pin.changes()) > 1)
         os.kill(driver := pin.pid(), signal.SIGUSR1)
