@@ -22,8 +22,8 @@ Grade = Literal["variability", "means", "steps"]
 SPAN_S = 4.0
 # The limits for variability, and for means.
 MIN_RATE_HZ = (35.0, 7.0)
-MAX_JITTER_S = (0.008, 0.06)
-MAX_LOST_SHARE = (0.2, 0.7)
+MAX_JITTER_S = (0.005, 0.06)
+MAX_LOST_SHARE = (0.12, 0.7)
 # Between the feet's clocks. A slow walker's own steps can be further from even, so both must hold.
 MAX_OFFSET_S, MAX_OFFSET_STRIDES = 0.08, 0.06
 # Clocks that lie several strides apart look right now and then, as the pace changes.
