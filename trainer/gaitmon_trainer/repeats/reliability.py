@@ -70,7 +70,7 @@ def _values(pairs: Sequence[Pair], key: str) -> tuple[NDArray[np.float64], int]:
     both = [(pair.first.measures.get(key), pair.second.measures.get(key)) for pair in pairs]
     values = np.array(both, np.float64).reshape(-1, 2)
     known = np.isfinite(values).all(axis=1)
-    return values[known], len({pairs[index].group for index in np.flatnonzero(known)})
+    return values[known], len({pairs[index].group for index in np.flatnonzero(known).tolist()})
 
 
 def marks(pair: Pair, table: Table, keys: Sequence[str] = tuple(TERMS)) -> Iterator[bool]:
