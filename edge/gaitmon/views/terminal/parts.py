@@ -31,6 +31,8 @@ _DOTS = {"stance": "●", "swing": "○", "no signal": "×", "": ""}
 _EIGHTHS = " ▁▂▃▄▅▆▇█"
 # A full load stops short of the top, so that the two graphs do not touch.
 _FULL = 0.87
+# Leaves room for the whole track record in 80 columns.
+_BAR_CELLS = 10
 # The verdict always takes this many lines, so that the table below it stays still.
 _VERDICT_LINES = 7
 
@@ -98,8 +100,8 @@ def verdict(screen: Screen) -> list[Text]:
         title.append("  ").append(badge(mark, "black on yellow"))
     detail = Text(printable(screen.detail))
     if screen.progress is not None:
-        done = round(screen.progress * 16)
-        detail.append("  ").append("━" * done, tone).append("─" * (16 - done), "dim")
+        done = round(screen.progress * _BAR_CELLS)
+        detail.append("  ").append("━" * done, tone).append("─" * (_BAR_CELLS - done), "dim")
         detail.append(f"  {screen.track_record}", "dim")
     chances = " · ".join(f"{name} {words.chance(p)}" for name, p in screen.chances)
     earlier = screen.earlier and f"{screen.earlier}. {screen.caveat}"
