@@ -143,7 +143,7 @@ def _cnn_lstm() -> Iterator[Experiment]:
     for study in _STUDIES:
         budget = 60_000 if study else 120_000
         paper = Recipe(Design(CnnLstm, "lstm"), vgrf, TASKS["stage"], "windows", budget, study)
-        new = _for_new_people(paper, 8_000 if study else 30_000)
+        new = _for_new_people(paper, 8_000)
         for recipe in (paper, new):
             yield from _vgrf_rows(recipe)
         for recipe in (paper,) if study else (paper, new):
