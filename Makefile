@@ -61,10 +61,11 @@ benchmark: .venv/ready
 	.venv-newest/bin/$(INSTALL) -e '.[lint,spi,test]'
 	touch $@
 
+# The wfdb that goes with the lowest numpy cannot be imported beside pandas 3.
 .venv-lowest/ready: pyproject.toml .ci/floors.py
 	$(or $(LEGACY_PYTHON),python3.11) -m venv --clear .venv-lowest
 	.venv-lowest/bin/python .ci/floors.py > .venv-lowest/floors.txt
-	.venv-lowest/bin/$(INSTALL) --constraint .venv-lowest/floors.txt -e '.[spi,test]'
+	.venv-lowest/bin/$(INSTALL) --constraint .venv-lowest/floors.txt -e '.[spi,test]' 'pandas<3'
 	touch $@
 
 .venv-legacy/ready:
