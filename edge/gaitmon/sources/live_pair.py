@@ -97,7 +97,7 @@ class LivePair:
 
     def lose(self, foot: Foot, *, both: bool) -> None:
         """Its link is down, so it is not waited for. A replay's is, while the other's is up."""
-        if foot in self._boards and (both or not self._replayed):
+        if foot in self._boards and (both or self._replayed is False):
             self._boards[foot].heard_s = -math.inf
 
     def end(self, foot: Foot) -> None:
