@@ -4,6 +4,7 @@ PYTHON ?= python3
 # for, and Trixie's.
 LEGACY_PYTHON ?= $(shell python3.11 -c 'import sys; print(sys.executable)' 2>/dev/null)
 NEWEST_PYTHON ?= python3.13
+LEGACY_RUNTIME := $(if $(LEGACY_PYTHON),.venv-legacy/ready)
 
 # The trainer's TFLite converter has no wheel for ARM Linux, so there the trainer is left out.
 HAS_TRAINER := $(if $(filter Linux_aarch64 Linux_arm%,$(shell uname -sm | tr ' ' _)),,yes)
@@ -25,16 +26,16 @@ test test-newest test-lowest: export OMP_NUM_THREADS := 1
 demo: .venv-demo/ready
 	.venv-demo/bin/gaitmon-sim demo $(FILE)
 
-test: lint $(if $(LEGACY_PYTHON),.venv-legacy/ready)
+test: lint $(LEGACY_RUNTIME)
 	.venv/bin/pytest -n auto --maxprocesses 4 --dist worksteal $(TESTS)
 
 # The device's tests again: on Python 3.13 with the newest libraries, and on 3.11 with the lowest.
 # mypy runs again too, since numpy's types change from one release to the next.
-test-newest: .venv-newest/ready
+test-newest: .venv-newest/ready $(LEGACY_RUNTIME)
 	.venv-newest/bin/pytest $(DEVICE_TESTS)
 	.venv-newest/bin/mypy --cache-dir .venv-newest/mypy $(DEVICE_CODE)
 
-test-lowest: .venv-lowest/ready
+test-lowest: .venv-lowest/ready $(LEGACY_RUNTIME)
 	.venv-lowest/bin/pytest $(DEVICE_TESTS)
 
 lint: .venv/ready
