@@ -88,13 +88,15 @@ CURVE = tuple(f"load_{point}" for point in range(SHAPE_POINTS))
 
 def curve(window: Window) -> Loads:
     """The mean load through stance, as a share of the range: the features named in CURVE."""
-    mean: Loads = (window.stance_shape[0] + window.stance_shape[1]) / 2
+    left, right = window.stance_shape
+    mean: Loads = (left + right) / 2
     return mean
 
 
 # Landing, the middle of stance, and pushing off, as shares of the points of a stance.
 _PHASES = np.array([_mean_of_ranks(*ends, SHAPE_POINTS) for ends in ((0, 2), (2, 8), (8, 10))])
 _USUAL_DEVIATION = _mean_of_ranks(0, 16)
+_MEAN_OF_FOOT = np.full(SHAPE_POINTS * WINDOW_STRIDES, 1 / (SHAPE_POINTS * WINDOW_STRIDES))
 SHAPE = (
     *(f"shape_{point}" for point in range(SHAPE_POINTS)),
     *(f"shape_{phase}_deviation" for phase in ("landing", "middle", "leaving")),
@@ -104,12 +106,21 @@ SHAPE = (
 
 def shape(window: Window) -> Loads:
     """The load through stance in units of its mean, and how it varies: the features in SHAPE."""
-    loads = np.array([cycle.stance_shape for cycle in window.cycles]).transpose(1, 2, 0)
-    loads = loads / (loads.mean(axis=(1, 2), keepdims=True) + 1e-6)
+    loads = window.stance_shapes.transpose(1, 2, 0).copy()
+    loads /= (loads.reshape(2, -1) @ _MEAN_OF_FOOT + 1e-6)[:, None, None]
     usual = np.sort(loads) @ _MIDDLE
-    deviations = np.sort(_PHASES @ np.abs(loads - usual[..., None])) @ _USUAL_DEVIATION
-    difference = log(np.abs(usual[0] - usual[1]).mean() + 0.02)
-    return np.concatenate((usual.mean(0), np.log(deviations.mean(0) + 0.01), [difference]))
+    deviations = _PHASES @ np.abs(loads - usual[..., None])
+    deviations.sort()
+    left, right = usual.tolist()
+    difference = sum(abs(a - b) for a, b in zip(left, right, strict=True)) / SHAPE_POINTS
+    phases = zip(*(deviations @ _USUAL_DEVIATION).tolist(), strict=True)
+    return np.array(
+        [
+            *((a + b) / 2 for a, b in zip(left, right, strict=True)),
+            *(log((a + b) / 2 + 0.01) for a, b in phases),
+            log(difference + 0.02),
+        ]
+    )
 
 
 _TOTAL_AND_MOMENT = np.array([(1.0, towards_toes) for _, towards_toes in VGRF_POSITIONS])

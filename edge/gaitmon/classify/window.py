@@ -6,13 +6,14 @@ from functools import cached_property
 import numpy as np
 
 from gaitmon.gait.conditioning import Loads
-from gaitmon.gait.cycles import Cycle
+from gaitmon.gait.cycles import Cycle, stance_shapes
 from gaitmon.gait.strides import FootStride, stride_record
 from gaitmon.samples import Floats, Kind
 
 WINDOW_STRIDES = 20
 # The papers' force window: 100 samples, 10 ms apart.
 _RECENT_OFFSETS_S = np.arange(-99, 1) / 100
+_SAMPLED = slice(4, None, 5)
 
 
 class Window:
@@ -20,7 +21,7 @@ class Window:
 
     def __init__(self, cycles: Sequence[Cycle]) -> None:
         self.cycles = tuple(cycles)
-        self.sampled_cycles = self.cycles[4::5]
+        self.sampled_cycles = self.cycles[_SAMPLED]
         """Enough for the shape of the load, which changes slowly and costs more than timing."""
 
     @cached_property
@@ -29,10 +30,15 @@ class Window:
         return np.array([cycle.intervals for cycle in self.cycles])
 
     @cached_property
+    def stance_shapes(self) -> Loads:
+        return stance_shapes(self.cycles)
+
+    @property
     def stance_shape(self) -> Loads:
-        """The mean of the sampled cycles' `stance_shape`."""
-        shapes = [cycle.stance_shape for cycle in self.sampled_cycles]
-        return sum(shapes[1:], shapes[0]) / len(shapes)
+        """The mean shape of the sampled cycles."""
+        sampled = self.stance_shapes[_SAMPLED]
+        mean: Loads = np.add.reduce(sampled) / len(sampled)
+        return mean
 
     def recent_load(self) -> Floats:
         """The second before the last heel strike, (100, 2), as shares of each foot's range."""

@@ -10,11 +10,9 @@ Whether a stay on the floor was a swing, or only a dip in mid-stance, is for `sw
 Levels and slopes were tuned on gaitndd's stride tables and the heel-and-ball walks together.
 """
 
-from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from math import inf
-from operator import gt, lt
-from typing import Any, NamedTuple, cast
+from typing import NamedTuple, cast
 
 from gaitmon.gait.conditioning import smoothing_samples
 from gaitmon.gait.ring import Ring
@@ -54,8 +52,6 @@ _SLOPE_SPAN_S = 1 / 300
 _FLOOR_POINTS = 12
 _WORTH_NUMPY_SAMPLES = 24
 
-Comparison = Callable[[Any, float], Any]
-
 
 class Scale(NamedTuple):
     """A foot's load in the air, and how much a step adds to it."""
@@ -94,7 +90,11 @@ class Landing(NamedTuple):
 
 
 class ContactDetector:
-    """Scans one column of a ring of loads, from sample `start` on."""
+    """Scans one column of a ring of loads, from sample `start` on.
+
+    Most of the monitor's time is spent here. So the loops keep their values in locals, and compare
+    where `min` and `max` would cost a call.
+    """
 
     def __init__(
         self,
@@ -110,38 +110,38 @@ class ContactDetector:
         self._array = loads.buffer[:, ring_column]
         # A memoryview gives plain floats, several times faster than an array does.
         self._load = cast("Sequence[float]", self._array.data)
-        self._rebound, self._min_stance, self._max_edge, self._max_swing, self._max_peak = (
+        self._rebound, self._min_stance, self._max_edge, self._max_swing, self._max_peak = [
             round(seconds * rate_hz)
             for seconds in (_REBOUND_S, _MIN_STANCE_S, _MAX_EDGE_S, MAX_SWING_S, _PEAK_S)
-        )
+        ]
         self._span = max(1, round(_SLOPE_SPAN_S * rate_hz))
         width = smoothing_samples(rate_hz)
         self._reach = max((width - 1) / 2, _SAMPLING_REACH)
         # An even smoothing width puts each output half a sample before the centre of its inputs.
         self._lag = 0.5 * (1 - width % 2)
         self._fixed_until = fixed_until
-        self._floors = deque([scale.floor] * 3, maxlen=3)
-        self._peaks = deque([scale.floor + scale.range] * 3, maxlen=3)
-        self._ripples = deque([scale.ripple] * 3, maxlen=3)
+        self._peak = scale.floor + scale.range
+        # Those of the last three stays on the floor.
+        self._floors, self._peaks = (scale.floor,) * 3, (self._peak,) * 3
+        self._ripples, self._stays = (scale.ripple,) * 3, (0, 0, 0)
         self._set_scale(scale)
         self._next = start + self._span + 1
         self._crossed_at = start
         """Where the load last passed a level."""
-        self._peak = scale.floor + scale.range
-        self._stays = deque([0], maxlen=3)
         self._due_at, self._low = start, inf
         """From when a landing is expected, and the lowest load since."""
         self.loaded = self._weighted = self._load[start - loads.start] > self._lifted
 
     def _set_scale(self, scale: Scale) -> None:
-        self._scale = floor, span, ripple, _ = scale
-        self._margin = span * min(_LANDED + _RIPPLES * ripple, _MOST_LANDED)
-        self._lifted = floor + _LIFTED * span
+        self._scale = self._floor, self._range, ripple, _ = scale
+        share = _LANDED + _RIPPLES * ripple
+        self._margin = self._range * (share if share < _MOST_LANDED else _MOST_LANDED)
+        self._lifted = self._floor + _LIFTED * self._range
 
     def scan(self, stop: int) -> list[Lift | Landing]:
         """What the samples up to `stop` settle."""
         edges: list[Lift | Landing] = []
-        origin = self._loads.start
+        origin, load, rebound = self._loads.start, self._load, self._rebound
         row, end = self._next - origin, stop - origin
         while row < end:
             if not self.loaded:
@@ -150,9 +150,9 @@ class ContactDetector:
                     row += self._min_stance
                 continue
             row = self._find_lift(row, end)
-            if row + self._rebound >= end:
+            if row + rebound >= end:
                 break
-            if self._load[row + self._rebound] >= self._lifted:
+            if load[row + rebound] >= self._lifted:
                 row += 1
             elif lift := self._lift(row, end):
                 edges.append(lift)
@@ -163,108 +163,121 @@ class ContactDetector:
         return edges
 
     def _find_landing(self, row: int, end: int) -> int:
-        load, (floor, extent, *_) = self._load, self._scale
+        load, floor, extent = self._load, self._floor, self._range
         if row < (due := self._due_at - self._loads.start):
-            stop = min(due, end)
-            if (row := self._first_beyond(gt, floor + _MOST_LANDED * extent, row, stop)) < due:
+            stop = due if due < end else end
+            if (row := self._first_above(floor + _MOST_LANDED * extent, row, stop)) < due:
                 return row
         low, margin, on_floor = self._low, self._margin, floor + _HYSTERESIS * extent
         while low > on_floor and row < end:
-            if load[row] < low:
-                low = load[row]
-            elif load[row] > low + margin:
+            if (value := load[row]) < low:
+                low = value
+            elif value > low + margin:
                 return row
             row += 1
         self._low = low
-        return self._first_beyond(gt, floor + margin, row, end)
+        return self._first_above(floor + margin, row, end)
 
     def _find_lift(self, row: int, end: int) -> int:
-        hysteresis = _HYSTERESIS * self._scale.range
+        load, lifted = self._load, self._lifted
         if not self._weighted:
             # Until the body's weight has arrived, only a return to the floor is a lift.
-            weighted = self._first_beyond(gt, self._lifted + hysteresis, row, end)
-            back = min(self._scale.floor + self._margin - hysteresis, self._lifted)
-            if (row := self._first_beyond(lt, back, row, weighted)) < weighted or row == end:
-                return row
+            hysteresis = _HYSTERESIS * self._range
+            back, weighted = self._floor + self._margin - hysteresis, lifted + hysteresis
+            while row < end and (value := load[row]) <= weighted:
+                if value < back and value < lifted:
+                    return row
+                row += 1
+            if row == end:
+                return end
             self._weighted = True
-        return self._first_beyond(lt, self._lifted, row, end)
+        while end - row > _WORTH_NUMPY_SAMPLES and load[row] >= lifted:
+            stop = row + self._max_swing
+            below = self._array[row : stop if stop < end else end] < lifted
+            found = below.tobytes().find(1)
+            row += found if found >= 0 else len(below)
+        while row < end and load[row] >= lifted:
+            row += 1
+        return row
 
-    def _first_beyond(self, beyond: Comparison, level: float, first: int, end: int) -> int:
-        """The first row in [first, end) whose load is beyond the level, or `end`."""
-        while end - first > _WORTH_NUMPY_SAMPLES:
+    def _first_above(self, level: float, row: int, end: int) -> int:
+        """The first row in [row, end) whose load is above the level, or `end`."""
+        while end - row > _WORTH_NUMPY_SAMPLES:
             # Mostly it is near, and a block of a file holds many strides.
-            stop = min(first + self._max_swing, end)
-            found: int = beyond(self._array[first:stop], level).tobytes().find(1)
+            stop = row + self._max_swing
+            above = self._array[row : stop if stop < end else end] > level
+            found: int = above.tobytes().find(1)
             if found >= 0:
-                return first + found
-            first = stop
-        for row in range(first, end):
-            if beyond(self._load[row], level):
-                return row
-        return end
+                return row + found
+            row += len(above)
+        load = self._load
+        while row < end and load[row] <= level:
+            row += 1
+        return row
 
     def _seconds(self, row: int, fraction: float) -> float:
         # Whole samples first: where the ring starts depends on block size, and must not round.
         index = self._loads.start + row + (fraction + self._lag)
-        return round(1e4 * index / self._rate_hz) / 1e4
+        return (1e4 * index / self._rate_hz + 0.5) // 1 / 1e4
 
     def _lift(self, crossing: int, end: int) -> Lift | None:
         """None while the load is still falling at `end`."""
-        load, span, (floor, extent, *_) = self._load, self._span, self._scale
+        load, span, extent = self._load, self._span, self._range
         gentle = _TOE_OFF_SLOPE * extent * span / self._rate_hz
-        shoulder, latest = floor + _TOE_OFF_SHOULDER * extent, crossing + self._max_edge
-        fall = load[crossing - 1 - span] - load[crossing - 1]
-        for row in range(crossing, end):
-            earlier, fall = fall, load[row - span] - load[row]
-            if row == latest or (fall < gentle and (load[row] < shoulder or fall <= 0)):
+        shoulder, latest = self._floor + _TOE_OFF_SHOULDER * extent, crossing + self._max_edge
+        for row in range(crossing, latest if latest < end else end):
+            fall = load[row - span] - load[row]
+            if fall < gentle and (load[row] < shoulder or fall <= 0):
                 break
         else:
-            return None
+            if latest >= end:
+                return None
+            row, fall = latest, load[latest - span] - load[latest]
+        earlier = load[row - 1 - span] - load[row - 1]
         fraction = (gentle - fall) / (earlier - fall) if fall < gentle < earlier else 0.0
         t = self._seconds(row, -fraction - span / 2 - _TOE_OFF_BLUR * self._reach)
         origin = self._loads.start
         first = max(self._crossed_at - origin, crossing - self._max_peak)
-        self._peak = float(self._array[first:crossing].max())
+        self._peak = load[first + int(self._array[first:crossing].argmax())]
         self.loaded, self._crossed_at, self._low = False, origin + crossing, inf
-        self._due_at = origin + crossing + min(round(_DUE_SHARE * max(self._stays)), self._max_edge)
-        return Lift(origin + max(row, crossing + self._rebound), self._column, t)
+        due = int(_DUE_SHARE * max(self._stays) + 0.5)
+        self._due_at = origin + crossing + (due if due < self._max_edge else self._max_edge)
+        rebounded = crossing + self._rebound
+        return Lift(origin + (row if row > rebounded else rebounded), self._column, t)
 
     def _land(self, crossing: int) -> Landing:
-        load, origin = self._load, self._loads.start
+        origin, max_swing = self._loads.start, self._max_swing
         lifted_at = self._crossed_at - origin
         foot, t = self._rise_start(crossing, lifted_at)
         # The first part of a swing holds the tail of the fall.
-        first = max(lifted_at + (foot - lifted_at) // 4, foot - self._max_swing)
-        step = max(1, (foot - first) // _FLOOR_POINTS)
-        lows = sorted(load[min(first, foot) : foot + 1 : step])
+        first = max(lifted_at + (foot - lifted_at) // 4, foot - max_swing)
+        step = (foot - first) // _FLOOR_POINTS
+        lows = sorted(self._load[first if first < foot else foot : foot + 1 : max(step, 1)])
         floor, low_samples = lows[len(lows) // 2], crossing - lifted_at
-        slope_hz = self._corner_hz(max(lifted_at, crossing - self._max_swing), crossing, floor)
-        if low_samples <= self._max_swing:
-            self._stays.append(low_samples)
-            if origin + crossing >= self._fixed_until:
+        swung = low_samples <= max_swing
+        slope_hz = self._corner_hz(lifted_at if swung else crossing - max_swing, crossing, floor)
+        known_at = origin + crossing
+        if swung:
+            self._stays = self._stays[1], self._stays[2], low_samples
+            if known_at >= self._fixed_until:
                 self._adapt(floor, lows[-1] - floor)
-        self.loaded, self._weighted, self._crossed_at = True, False, origin + crossing
-        return Landing(
-            origin + crossing,
-            self._column,
-            t,
-            slope_hz,
-            low_samples / self._rate_hz,
-            floor,
-            self._peak,
-            self._scale,
-        )
+        self.loaded, self._weighted, self._crossed_at = True, False, known_at
+        low_s = low_samples / self._rate_hz
+        return Landing(known_at, self._column, t, slope_hz, low_s, floor, self._peak, self._scale)
 
     def _rise_start(self, crossing: int, lifted_at: int) -> tuple[int, float]:
-        load, span, extent = self._load, self._span, self._scale.range
+        load, span, extent = self._load, self._span, self._range
         earliest = max(crossing - self._max_edge, lifted_at + span)
-        shoulder = min(load[earliest : crossing + 1]) + _STRIKE_SHOULDER * extent
-        steepest = later_rise = 0.0
+        lowest = load[earliest + int(self._array[earliest : crossing + 1].argmin())]
+        shoulder = lowest + _STRIKE_SHOULDER * extent
+        later_rise = 0.0
         gentle = most_gentle = _STRIKE_SLOPE * extent * span / self._rate_hz
+        steepest, steep_enough = 0.0, most_gentle / _STRIKE_SLOPE_SHARE
         for row in range(crossing, earliest - 1, -1):
             rise = load[row] - load[row - span]
             if rise > steepest:
-                steepest, gentle = rise, min(most_gentle, _STRIKE_SLOPE_SHARE * rise)
+                steepest = rise
+                gentle = most_gentle if rise > steep_enough else _STRIKE_SLOPE_SHARE * rise
             if rise < gentle and load[row] <= shoulder:
                 break
             later_rise = rise
@@ -272,24 +285,24 @@ class ContactDetector:
         return row, self._seconds(row, fraction - span / 2 + _STRIKE_BLUR * self._reach)
 
     def _corner_hz(self, first: int, last: int, floor: float) -> float:
-        load, extent = self._load, self._scale.range
+        load, extent = self._load, self._range
         lower, upper = floor + _CORNER[0] * extent, floor + _CORNER[1] * extent
         steepest = 0.0
-        for outer, inwards in ((last, -1), (first, 1)):
-            while first < outer + inwards < last and load[outer + inwards] > upper:
-                outer += inwards
-            inner = outer + inwards
-            while first < inner < last and load[inner] > lower:
-                inner += inwards
-            if first <= inner <= last:
-                steepest = max(steepest, (load[outer] - load[inner]) / abs(inner - outer))
+        for outer, inwards, far in ((last, -1, first), (first, 1, last)):
+            for inner in range(outer + inwards, far + inwards, inwards):
+                if (value := load[inner]) > upper and inner == outer + inwards and inner != far:
+                    outer = inner
+                elif value <= lower or inner == far:
+                    slope = (load[outer] - value) / ((inner - outer) * inwards)
+                    steepest = slope if slope > steepest else steepest
+                    break
         return steepest / extent * self._rate_hz
 
     def _adapt(self, floor: float, ripple: float) -> None:
         """The extremes of the last three, since a dip in mid-stance counts among them."""
-        self._floors.append(floor)
-        self._peaks.append(self._peak)
+        self._floors = self._floors[1], self._floors[2], floor
+        self._peaks = self._peaks[1], self._peaks[2], self._peak
         lowest = min(self._floors)
         if (extent := max(self._peaks) - lowest) > 0:
-            self._ripples.append(ripple / extent)
+            self._ripples = self._ripples[1], self._ripples[2], ripple / extent
             self._set_scale(Scale(lowest, extent, sorted(self._ripples)[1]))

@@ -1,6 +1,7 @@
 """A stride together with the samples that made it."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from operator import attrgetter
 
@@ -37,11 +38,13 @@ class Cycle:
     sensors: Floats | None
     """The 16 forces in newtons, for a vgrf insole."""
     turn: bool = False
+    intervals: list[float] = field(init=False)
+    """The stride's twelve columns."""
+    stance_shape: Loads | None = field(init=False, default=None)
+    """Kept by `stance_shapes`."""
 
-    @cached_property
-    def intervals(self) -> list[float]:
-        """The stride's twelve columns."""
-        return [np.nan if value is None else value for value in _columns_of(self.stride)]
+    def __post_init__(self) -> None:
+        self.intervals = [np.nan if value is None else value for value in _columns_of(self.stride)]
 
     @property
     def contacts_s(self) -> tuple[float, ...]:
@@ -56,9 +59,10 @@ class Cycle:
         left, right = self.feet
         if not (left and right):
             return np.nan, np.nan
+        (left_s, _, left_end_s), (right_s, _, right_end_s) = left, right
         return (
-            360 * (right.end_s - left.strike_s) / left.stride_s,
-            360 * (left.strike_s - right.strike_s) / right.stride_s,
+            360 * (right_end_s - left_s) / (left_end_s - left_s),
+            360 * (left_s - right_s) / (right_end_s - right_s),
         )
 
     def load_at(self, column: int, times_s: Loads) -> Loads:
@@ -118,8 +122,25 @@ class Cycle:
         first = max(0, int((foot.strike_s - self.start_s) * self.rate_hz))
         return self.loads[first : first + int(foot.stance_s * self.rate_hz) + 1, column]
 
-    @cached_property
-    def stance_shape(self) -> Loads:
-        """Both feet's load at even steps through stance, as shares of range, (2, SHAPE_POINTS)."""
-        feet = [(column, foot) for column, foot in enumerate(self.feet) if foot]
-        return np.array([self.load_at(c, f.strike_s + f.stance_s * _SHAPE_SHARES) for c, f in feet])
+
+def stance_shapes(cycles: Sequence[Cycle]) -> Loads:
+    """The load at even steps through stance, as shares of range, (cycles, 2, SHAPE_POINTS).
+
+    Each cycle must have both feet. Those that are new are worked out together, and keep the result.
+    """
+    if new := [cycle for cycle in cycles if cycle.stance_shape is None]:
+        stances: list[float] = []
+        offset = 0
+        for cycle in new:
+            for foot, scale in zip(cycle.feet, cycle.ranges, strict=True):
+                assert foot is not None
+                first_row = offset + (foot.strike_s - cycle.start_s) * cycle.rate_hz
+                stances += (first_row, foot.stance_s * cycle.rate_hz, *scale)
+                offset += len(cycle.loads)
+        first, length, floor, extent = np.array(stances).reshape(-1, 4, 1).transpose(1, 0, 2)
+        joined = np.concatenate([cycle.loads.ravel("F") for cycle in new])
+        loads = np.interp(first + length * _SHAPE_SHARES, np.arange(offset, dtype=float), joined)
+        shares = np.minimum(np.maximum((loads - floor) / extent, 0), 1)
+        for cycle, shape in zip(new, shares.reshape(-1, 2, SHAPE_POINTS), strict=True):
+            cycle.stance_shape = shape
+    return np.array([cycle.stance_shape for cycle in cycles])
