@@ -177,7 +177,7 @@ class Monitor:
         return self._withhold_or_resume(status.t)
 
     def _use(self, t: float, judged: list[Judged]) -> list[Verdict]:
-        timing = self._timing_now()
+        timing = self._timing.now
         if timing is not GOOD:
             self._bouts.note_poor_timing()
         verdicts: list[Verdict] = []
@@ -227,10 +227,7 @@ class Monitor:
 
     def timing(self) -> Timing:
         """What the timing of the walk so far is good for, and if not for everything, why."""
-        return self._walk.timing.given(self._timing_now())
-
-    def _timing_now(self) -> Timing:
-        return self._timing.now
+        return self._walk.timing.given(self._timing.now)
 
     def _walk_measures(self) -> Measures:
         if self._measures is None:

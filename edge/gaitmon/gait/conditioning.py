@@ -15,6 +15,16 @@ def smoothing_samples(rate_hz: float) -> int:
     return max(1, round(_SMOOTHING_S * rate_hz))
 
 
+def extremes(load: Loads) -> tuple[float, float]:
+    """The lowest and the highest. On a few seconds, this is several times quicker than `min`."""
+    return load.item(load.argmin()), load.item(load.argmax())
+
+
+def spread(load: Loads) -> float:
+    low, high = extremes(load)
+    return high - low
+
+
 class Conditioner:
     """Sums each foot's channels, removes one-sample glitches, then smooths.
 

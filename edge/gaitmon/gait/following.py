@@ -5,7 +5,7 @@ it was the start of something else.
 """
 
 from collections import deque
-from collections.abc import Iterator
+from math import inf
 
 from gaitmon.gait.contacts import Lift
 from gaitmon.gait.onset import Onset
@@ -25,7 +25,14 @@ class Gait:
         self.detectors, self.paired = onset.finder.detectors, onset.finder.paired
         self._found: deque[Step | Lift] = deque()
         self._held: list[Step] = []
-        self._last = onset.steps[-1]
+        self.next_known_at: float = inf
+        """Before this sample there is nothing to take."""
+        self._note_regular(onset.steps[-1])
+
+    def _note_regular(self, step: Step) -> None:
+        self._last = step
+        self.overdue_s = step.t + _OVERDUE_STRIDES[self.paired] * step.usual_stride_s
+        """By when the next regular step should have come."""
 
     @property
     def in_doubt(self) -> bool:
@@ -33,22 +40,24 @@ class Gait:
 
     def scan(self, stop: int) -> None:
         self._found += self._finder.scan(stop)
+        self.next_known_at = self._found[0].known_at if self._found else inf
 
-    def take(self, now: int) -> Iterator[Step | Lift]:
+    def take(self, now: int) -> list[Step | Lift]:
         """What the samples before `now` have made sure."""
-        while self._found and self._found[0].known_at < now:
+        sure: list[Step | Lift] = []
+        while self.next_known_at < now:
             event = self._found.popleft()
+            self.next_known_at = self._found[0].known_at if self._found else inf
             if isinstance(event, Lift):
                 if not self._held:
-                    yield event
+                    sure.append(event)
             elif event.regular:
-                held, self._held, self._last = self._held, [], event
-                yield from (*held, event)
+                sure += (*self._held, event)
+                self._held = []
+                self._note_regular(event)
             else:
                 self._held.append(event)
-
-    def is_overdue(self, now_s: float) -> bool:
-        return now_s - self._last.t >= _OVERDUE_STRIDES[self.paired] * self._last.usual_stride_s
+        return sure
 
     def has_stopped(self, now_s: float) -> bool:
         last = self._last

@@ -3,6 +3,7 @@
 from gaitmon.gait.contacts import Lift, Scale
 from gaitmon.gait.cycles import Cycle
 from gaitmon.gait.dropouts import Dropouts
+from gaitmon.gait.onset import ring_column
 from gaitmon.gait.ring import Ring
 from gaitmon.gait.strides import MIN_STRIDE_S, FootStride, stride_record
 from gaitmon.gait.swings import Step
@@ -38,7 +39,7 @@ class Footfalls:
     def is_new(self, step: Step) -> bool:
         """Whether it comes after all that has been reported."""
         own_s, other_s = self._strikes_s[step.column], self._strikes_s[1 - step.column]
-        return step.t > max(own_s + _SAME_CONTACT_S, other_s - _SAME_CONTACT_S)
+        return step.t > own_s + _SAME_CONTACT_S and step.t > other_s - _SAME_CONTACT_S
 
     def start_bout(self, steps: list[Step]) -> None:
         """The first steps have no stride of their own to tell running by."""
@@ -48,10 +49,10 @@ class Footfalls:
 
     def note_flight(self, step: Step) -> None:
         if stride := step.stride:
-            share = (stride.stance_share + (self._last_stance_share or stride.stance_share)) / 2
+            share = (step.stance_share + (self._last_stance_share or step.stance_share)) / 2
             most = _WALKING_STANCE_SHARE if self.running else _RUNNING_STANCE_SHARE
             self.running = share < most and stride.stride_s < _MAX_RUNNING_STRIDE_S
-            self._last_stance_share = stride.stance_share
+            self._last_stance_share = step.stance_share
 
     def lift(self, lift: Lift) -> list[Contact]:
         return self._toe_off(lift.column, lift.t)
@@ -77,13 +78,14 @@ class Footfalls:
         feet = (None, own) if step.column else (own, right if paired and within else None)
         earliest_s = min([step.t - 1.0] + [foot.strike_s for foot in feet if foot])
         start, stop = max(int(earliest_s * self._rate_hz) - 1, self._loads.start), step.known_at
+        first = ring_column(0, sign)
         return Cycle(
             stride_record(step.t, *feet),
             feet,
             self._rate_hz,
             start / self._rate_hz,
-            self._loads.rows(start, stop)[:, 1 - sign : 3 - sign].copy("F"),
-            tuple(scale[:2] if scale else (0.0, 0.0) for scale in scales),
+            self._loads.rows(start, stop)[:, first : first + 2].copy("F"),
+            tuple([scale[:2] if scale else (0.0, 0.0) for scale in scales]),
             self._sensors.rows(start, stop).copy() if self._sensors else None,
         )
 
@@ -98,7 +100,7 @@ class Footfalls:
             not self.running
             and abs(stride.strike_s - self._strikes_s[step.column]) < _SAME_CONTACT_S
             and MIN_STRIDE_S <= stride.stride_s <= _MAX_STRIDE_OVER_USUAL * step.usual_stride_s
-            and 0 < stride.stance_share <= _MAX_STANCE_SHARE
+            and 0 < step.stance_share <= _MAX_STANCE_SHARE
             and not self._is_hidden(step.column, stride.strike_s, step.known_at / self._rate_hz)
         )
 

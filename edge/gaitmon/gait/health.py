@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gaitmon.gait.conditioning import Loads
+from gaitmon.gait.conditioning import Loads, spread
 from gaitmon.gait.contacts import Scale
 from gaitmon.gait.posture import sways
 from gaitmon.gait.swings import Step
@@ -104,7 +104,7 @@ class Health:
 
 
 def _moves(load: Loads, scale: Scale) -> bool:
-    return bool(np.ptp(load) > _MOVING_SHARE * scale.range)
+    return spread(load) > _MOVING_SHARE * scale.range
 
 
 def holds_its_peak(load: Loads) -> bool:
@@ -112,7 +112,7 @@ def holds_its_peak(load: Loads) -> bool:
 
 
 def _stuck(load: Loads, scale: Scale | None) -> str | None:
-    if np.ptp(load):
+    if spread(load):
         return None
     value = float(load[0])
     share = scale.share(value) if scale else 0.0

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gaitmon.gait.conditioning import Loads
+from gaitmon.gait.conditioning import Loads, extremes
 from gaitmon.gait.contacts import ContactDetector, Landing, Lift, Scale
 from gaitmon.gait.polarity import ENOUGH_EVIDENCE, Polarity, upright_evidence
 from gaitmon.gait.ring import Ring
@@ -20,6 +20,8 @@ from gaitmon.samples import Insole
 
 # The longest holds four of one foot's slowest strides.
 _STRETCHES_S = (3.5, 8.0, 18.0)
+# How often each is worth a look: at least once in a stride of the walkers who need it.
+_LOOK_EVERY = (1, 2, 4)
 LOOK_BACK_S = _STRETCHES_S[-1]
 # Steps in a row. With the wearer's own scale; with none yet; with one that disagrees.
 _KNOWN_STEPS, _NEW_STEPS, _DOUBTFUL_STEPS = 3, 4, 7
@@ -76,12 +78,17 @@ class OnsetSearch:
         self._edges: dict[tuple[int, int, Scale], list[Lift | Landing]] = {}
 
     def find(
-        self, columns: Sequence[int], known: Sequence[Scale | None], since: int, now: int
+        self, columns: Sequence[int], known: Sequence[Scale | None], since: int, now: int, look: int
     ) -> Onset | None:
-        """A gait of exactly these feet, within samples [since, now), that is still going on."""
+        """A gait of exactly these feet, within samples [since, now), that is still going on.
+
+        `look` counts the looks, which are half a second apart. Look 0 leaves nothing out.
+        """
         if now != self._now:
             self._now, self._scales, self._edges = now, {}, {}
-        for stretch_s in _STRETCHES_S:
+        for stretch_s, every in zip(_STRETCHES_S, _LOOK_EVERY, strict=True):
+            if look % every:
+                break
             start = max(since, now - round(stretch_s * self._rate_hz))
             loads = self._loads.rows(start, now)
             if onset := self._in_stretch(loads, columns, known, start, since):
@@ -111,6 +118,8 @@ class OnsetSearch:
                 scales[column] = scale
             else:
                 run = _latest_run(self._trial_steps(sign, scales, start), now / self._rate_hz)
+                if len(run) < _KNOWN_STEPS:
+                    continue
                 needed = self._steps_needed(run, scales, priors)
                 if len(run) < needed or not self._is_gait(run[-needed:], priors):
                     continue
@@ -127,7 +136,7 @@ class OnsetSearch:
         return None
 
     def _scale(self, load: Loads, prior: Scale | None) -> Scale | None:
-        low, high = float(load.min()), float(load.max())
+        low, high = extremes(load)
         extent = high - low
         least = _LEAST_RANGE_N if self._in_newtons else LEAST_RANGE * prior.range if prior else 0
         counted = low.is_integer() and high.is_integer()
@@ -143,7 +152,8 @@ class OnsetSearch:
             return None
         if self._in_newtons and not prior and low > _MOST_FLOOR_OVER_RANGE * extent:
             return None
-        lows = np.sort(load[load < band])
+        lows = load[load < band]
+        lows.sort()
         floor = float(lows[len(lows) // 2])
         return Scale(floor, high - floor, (floor - low) / extent, prior.slope_hz if prior else 0.0)
 
@@ -155,6 +165,8 @@ class OnsetSearch:
                 detector = self._detector(column, sign, scale, start)
                 self._edges[key] = detector.scan(self._now)
             feet.append(self._edges[key])
+            if not any(isinstance(edge, Landing) for edge in feet[-1]):
+                return []
         return [event for event in StepFinder({}, scales).follow(feet) if isinstance(event, Step)]
 
     def _detector(self, column: int, sign: int, scale: Scale, start: int) -> ContactDetector:
@@ -181,15 +193,17 @@ class OnsetSearch:
 
     def _leaves_the_ground(self, run: Sequence[Step], sign: int) -> bool:
         """At its own scale, standing sway can have the rhythm of steps, but not their floor."""
+        if _mean(step.landing.slope_hz for step in run) > _STEEP_SLOPE_HZ:
+            return True
         flat_shares = []
         for found in (step.landing for step in run):
             stay = self._loads.rows(
                 found.known_at - round(found.low_s * self._rate_hz), found.known_at
             )
             strays = np.abs(stay[:, ring_column(found.column, sign)] - found.floor)
-            flat_shares.append(float(np.mean(strays < _FLAT_BAND * found.scale.range)))
-        steep = _mean(step.landing.slope_hz for step in run) > _STEEP_SLOPE_HZ
-        return steep or _mean(flat_shares) > _MIN_FLAT_SHARE
+            flat = np.count_nonzero(strays < _FLAT_BAND * found.scale.range)
+            flat_shares.append(flat / len(strays))
+        return _mean(flat_shares) > _MIN_FLAT_SHARE
 
     def _is_gait(self, run: Sequence[Step], priors: Sequence[Scale | None]) -> bool:
         landings = [step.landing for step in run]

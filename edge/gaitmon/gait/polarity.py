@@ -4,7 +4,7 @@ from math import log
 
 import numpy as np
 
-from gaitmon.gait.conditioning import Loads
+from gaitmon.gait.conditioning import Loads, extremes
 from gaitmon.samples import Insole
 
 # Evidence is roughly log-odds, from one foot over a few seconds.
@@ -55,7 +55,7 @@ def upright_evidence(load: Loads, rate_hz: float) -> float:
     """
     step = max(1, round(rate_hz / _SAMPLING_HZ))
     load = load[::step]
-    low, high = load.min(), load.max()
+    low, high = extremes(load)
     if low == high:
         return 0.0
     shares = (load - low) / (high - low)

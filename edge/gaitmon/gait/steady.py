@@ -41,10 +41,12 @@ class _Recent:
             del self._sorted[bisect_left(self._sorted, self._arrived.popleft())]
 
     def is_outlier(self, value: float) -> bool:
-        count = len(self._sorted)
-        median = self._sorted[count // 2]
-        spread = self._sorted[count - 1 - count // 4] - self._sorted[count // 4]
-        return abs(value - median) > max(_TURN_IQRS * spread, _MIN_TURN_SHARE * median)
+        values, count = self._sorted, len(self._sorted)
+        median = values[count // 2]
+        off = abs(value - median)
+        if off <= _MIN_TURN_SHARE * median:
+            return False
+        return off > _TURN_IQRS * (values[count - 1 - count // 4] - values[count // 4])
 
 
 class SteadyFilter:
@@ -56,7 +58,7 @@ class SteadyFilter:
         self._held: Stride | None = None
         self._waiting: list[Judged] = []
         self._seen = 0
-        self._recent = (_Recent(), _Recent())
+        self._left, self._right = _Recent(), _Recent()
 
     def add(self, stride: Stride) -> list[Judged]:
         if self._last and stride.t - self._last[-1].t > _PAUSE_STRIDES * duration_s(self._last[-1]):
@@ -66,7 +68,7 @@ class SteadyFilter:
         self._in_stretch += 1
         if self._in_stretch <= _START_STRIDES:
             self._waiting.append((stride, "start"))
-        elif _unknown(stride) > min(map(_unknown, self._last)):
+        elif (unknown := _unknown(stride)) and unknown > min(map(_unknown, self._last)):
             # An insole that never gives a foot, or a double support, is measured without it.
             self._waiting.append((stride, "incomplete"))
         else:
@@ -81,9 +83,10 @@ class SteadyFilter:
         return self._judge()
 
     def _pass(self, stride: Stride) -> None:
-        for recent, stride_s in zip(self._recent, _durations_s(stride), strict=True):
-            if stride_s:
-                recent.add(stride_s)
+        if stride.left_stride_s:
+            self._left.add(stride.left_stride_s)
+        if stride.right_stride_s:
+            self._right.add(stride.right_stride_s)
         self._waiting.append((stride, None))
         self._seen += 1
         self._held = None
@@ -98,10 +101,10 @@ class SteadyFilter:
         return [(stride, cause or self._turn(stride)) for stride, cause in waiting]
 
     def _turn(self, stride: Stride) -> LeftOut | None:
-        for recent, stride_s in zip(self._recent, _durations_s(stride), strict=True):
-            if stride_s and recent.is_outlier(stride_s):
-                return "turn"
-        return None
+        left_s, right_s = stride.left_stride_s, stride.right_stride_s
+        if left_s and self._left.is_outlier(left_s):
+            return "turn"
+        return "turn" if right_s and self._right.is_outlier(right_s) else None
 
 
 def steady_flags(strides: Iterable[Stride]) -> Iterator[tuple[Stride, bool]]:
@@ -116,9 +119,5 @@ def duration_s(stride: Stride) -> float:
     return stride.left_stride_s or stride.right_stride_s or 0.0
 
 
-def _durations_s(stride: Stride) -> tuple[float | None, float | None]:
-    return stride.left_stride_s, stride.right_stride_s
-
-
 def _unknown(stride: Stride) -> int:
-    return (*_durations_s(stride), stride.double_support_s).count(None)
+    return (stride.left_stride_s, stride.right_stride_s, stride.double_support_s).count(None)

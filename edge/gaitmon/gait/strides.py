@@ -51,7 +51,7 @@ def _intervals(foot: FootStride | None) -> tuple[float | None, ...]:
     strike_s, toe_off_s, end_s = foot
     # Whole tenths of a millisecond and hundredths of a point, so that the parts add up exactly.
     stride, swing = round(1e4 * (end_s - strike_s)), round(1e4 * (end_s - toe_off_s))
-    if foot.stance_share < _MIN_SEEN_STANCE_SHARE:
+    if toe_off_s - strike_s < _MIN_SEEN_STANCE_SHARE * (end_s - strike_s):
         return stride / 1e4, None, None, None, None
     share = round(1e4 * swing / stride)
     return stride / 1e4, swing / 1e4, share / 100, (stride - swing) / 1e4, (10000 - share) / 100

@@ -2,8 +2,10 @@
 
 from collections import deque
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from itertools import chain, pairwise
-from operator import attrgetter
+from math import nan
+from operator import itemgetter
 
 from gaitmon.gait.contacts import MAX_SWING_S, ContactDetector, Landing, Lift, Scale
 from gaitmon.gait.strides import MAX_STRIDE_S, MIN_STRIDE_S, FootStride
@@ -39,46 +41,40 @@ _SLOPE_STEPS = 10
 _MAX_GROWTH = 1.5
 # A pause is a missed step, and then this long for a hesitation.
 _PAUSE_MARGIN_S = 0.8
-_ORDER_OF_KNOWING = attrgetter("known_at", "column")
+_ORDER_OF_KNOWING = itemgetter(0, 1)
 
 
+@dataclass(slots=True, eq=False)
 class Step:
     """A swing and the heel strike that ends it."""
 
-    def __init__(
-        self,
-        landing: Landing,
-        toe_off_s: float | None,
-        last_strike_s: float | None,
-        usual_stride_s: float,
-        scale: Scale,
-    ) -> None:
-        self.landing, self.toe_off_s, self.usual_stride_s = landing, toe_off_s, usual_stride_s
-        self.known_at, self.column, self.t = landing[:3]
-        self.scale = scale
-        """This foot's, as of its last sound step."""
-        self.sound = False
-        """Whether it is a step by this foot's own evidence."""
-        self.regular = False
-        """Whether it also follows a sound step of the other foot, where there is one."""
-        self.stride: FootStride | None = None
-        if toe_off_s is not None and last_strike_s is not None:
-            stride = FootStride(last_strike_s, toe_off_s, self.t)
-            self.stride = stride if 0 < stride.stride_s <= MAX_STRIDE_S else None
-
-    @property
-    def is_brief(self) -> bool:
-        return self.stride is not None and self.stride.stance_share < _BRIEF_STANCE_SHARE
+    landing: Landing
+    known_at: int
+    column: int
+    t: float
+    toe_off_s: float | None
+    stride: FootStride | None
+    stance_share: float
+    """Of that stride, or NaN."""
+    usual_stride_s: float
+    scale: Scale
+    """This foot's, as of its last sound step."""
+    sound: bool
+    """Whether it is a step by this foot's own evidence."""
+    regular: bool = False
+    """Whether it also follows a sound step of the other foot, where there is one."""
 
 
 def _follows(step: Step, other: Step) -> bool:
     """Any place within the stride will do, since two boards' clocks may have slid apart."""
-    if not other.sound or abs(step.t - other.t) < _TOGETHER_S:
+    since_s, stride = step.t - other.t, step.stride
+    if not other.sound or -_TOGETHER_S < since_s < _TOGETHER_S:
         return False
-    if step.stride and step.t - other.t > (1 + _MIN_STEP_SHARE) * step.stride.stride_s:
+    if stride and since_s > (1 + _MIN_STEP_SHARE) * (stride.end_s - stride.strike_s):
         return False
-    shares = [s.stride.stance_share for s in (step, other) if s.stride]
-    return not ((step.is_brief or other.is_brief) and max(shares) > 0.5)
+    own, others = step.stance_share, other.stance_share
+    brief = own < _BRIEF_STANCE_SHARE or others < _BRIEF_STANCE_SHARE
+    return not (brief and (own > 0.5 or others > 0.5))
 
 
 def _reached_floor(landing: Landing) -> bool:
@@ -168,7 +164,7 @@ class StepFinder:
         return within or not _reached_floor(landing)
 
     def _step(self, landing: Landing) -> Step:
-        column, t = landing.column, landing.t
+        known_at, column, t = landing[:3]
         last, other, lift_s = self._last[column], self._last[1 - column], self._lifts_s[column]
         stride_s = t - last.t if last else MAX_STRIDE_S
         swing_s = None if lift_s is None else t - lift_s
@@ -179,29 +175,38 @@ class StepFinder:
                 self._strides_s.append(stride_s)
                 self._swings_s.append(swing_s)
                 self._stride_s, self._swing_s = _middle(self._strides_s), _middle(self._swings_s)
-        step = Step(landing, lift_s, last.t if last else None, self._stride_s, self._scales[column])
-        step.sound = sound
+        stride, share = None, nan
+        if last and lift_s is not None and 0 < stride_s <= MAX_STRIDE_S:
+            stride, share = FootStride(last.t, lift_s, t), (lift_s - last.t) / stride_s
+        scale = self._scales[column]
+        step = Step(
+            landing, known_at, column, t, lift_s, stride, share, self._stride_s, scale, sound
+        )
         step.regular = sound and (not self.paired or (other is not None and _follows(step, other)))
         self._last[column], self._lifts_s[column] = step, None
         return step
 
     def _is_sound(self, landing: Landing, stride_s: float, swing_s: float | None) -> bool:
-        scale = self._scales[landing.column]
-        slope_hz = landing.slope_hz * min(landing.scale.range / scale.range, 1)
-        usual = slope_hz >= _MIN_SHARE_OF_USUAL_SLOPE * scale.slope_hz
-        # Where the samples began in this swing, its length is not known.
-        square = swing_s is None or slope_hz * landing.low_s >= _MIN_SQUARENESS
-        if landing.low_s > MAX_SWING_S or not (slope_hz >= QUICK_SLOPE_HZ or (usual and square)):
+        floor, extent, _, usual_slope_hz = self._scales[landing.column]
+        slope_hz, low_s, lowest, peak, own_scale = landing[3:]
+        if own_scale.range < extent:
+            slope_hz *= own_scale.range / extent
+        if low_s > MAX_SWING_S:
             return False
+        if slope_hz < QUICK_SLOPE_HZ:
+            # Where the samples began in this swing, its length is not known.
+            square = swing_s is None or slope_hz * low_s >= _MIN_SQUARENESS
+            if not (square and slope_hz >= _MIN_SHARE_OF_USUAL_SLOPE * usual_slope_hz):
+                return False
         if swing_s is None:
             return True
         sprinting = stride_s >= _MIN_SPRINT_STRIDE_S and swing_s > _SPRINT_SWING_SHARE * stride_s
         return (
             (stride_s >= MIN_STRIDE_S or sprinting)
-            and landing.low_s >= _MIN_SWING_S
-            and (self.paired or landing.low_s >= 0.85 * self._longest_dip_s)
-            and scale.share(landing.floor) <= _MAX_FLOOR_SHARE
-            and scale.share(landing.peak) >= _MIN_PEAK_SHARE
+            and low_s >= _MIN_SWING_S
+            and (self.paired or low_s >= 0.85 * self._longest_dip_s)
+            and lowest - floor <= _MAX_FLOOR_SHARE * extent
+            and peak - floor >= _MIN_PEAK_SHARE * extent
         )
 
 

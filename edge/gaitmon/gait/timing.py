@@ -33,7 +33,7 @@ _LONGEST_LOSS_S = 0.25
 _LOSS_SPANS = 4
 _WALKING_CONTACTS = 3
 # Looking for held samples costs about as much as finding the contacts. So once this many looks in a
-# row have found none, only one span in so many is looked at.
+# row have found none, only one span in so many is looked at, and the feet take turns.
 _LOOKS_TO_TRUST, _SPANS_A_LOOK = 4, 4
 # A link on the edge of a limit must not make the verdict flicker.
 _SPANS_TO_CLEAR = 3
@@ -89,8 +89,8 @@ class TimingCheck:
         self._contacts = (self._contacts or 0) + 1
 
     def end_span(self) -> None:
-        longest = _LONGEST_LOSS_S * self._rate_hz
         missing = [np.isnan(self._span[channels[0]]) for channels in self._channels.values()]
+        longest = _LONGEST_LOSS_S * self._rate_hz
         self._lost.append([_share_in_short_gaps(foot, longest) for foot in missing])
         if self._contacts:
             late_s, late_strides = map(abs, self._alignment.offset())
@@ -111,10 +111,13 @@ class TimingCheck:
 
     def _look_for_slow_source(self, missing: list[NDArray[np.bool_]]) -> None:
         self._clean_spans += self._contacts is not None
-        if self._clean_spans > _LOOKS_TO_TRUST and self._clean_spans % _SPANS_A_LOOK:
-            return
-        for (column, channels), lost in zip(self._channels.items(), missing, strict=True):
-            updates = self._updates[column]
+        look, skipped = divmod(self._clean_spans, _SPANS_A_LOOK)
+        feet = list(zip(self._channels.items(), missing, strict=True))
+        for (column, channels), lost in feet[::-1] if look % 2 else feet:
+            trusted = self._clean_spans > _LOOKS_TO_TRUST
+            if trusted and skipped:
+                return
+            updates, skipped = self._updates[column], 1
             # Closing up a gap shifts the beat of the bends, but leaves the stairs as they were.
             if 2 * np.count_nonzero(lost) < len(lost):
                 updates.examine(
@@ -124,11 +127,10 @@ class TimingCheck:
                 self._clean_spans = 0
 
     def _judge(self) -> Timing:
-        grades: tuple[tuple[Grade, int], ...] = (("steps", 1), ("means", 0))
-        for grade, limit in grades:
-            if problem := self._problem(limit):
-                return Timing(grade, *problem)
-        return GOOD
+        if not (slight := self._problem(0)):
+            return GOOD
+        grave = self._problem(1)
+        return Timing("steps", *grave) if grave else Timing("means", *slight)
 
     def _problem(self, limit: int) -> tuple[str, str] | None:
         """The first cause that is past this one of its limits, and its remedy."""
@@ -190,7 +192,7 @@ class WalkTiming:
 
 
 def _share_in_short_gaps(missing: NDArray[np.bool_], longest_samples: float) -> float:
-    if not missing.any():
+    if not np.count_nonzero(missing):
         return 0.0
     edges = np.flatnonzero(np.diff(missing, prepend=False, append=False))
     lengths = edges[1::2] - edges[::2]

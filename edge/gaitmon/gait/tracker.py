@@ -11,7 +11,7 @@ import numpy as np
 
 from gaitmon.gait import posture, trembling
 from gaitmon.gait.activity import STATES, Observation, Wearer
-from gaitmon.gait.conditioning import Conditioner, Loads
+from gaitmon.gait.conditioning import Conditioner, Loads, spread
 from gaitmon.gait.contacts import Lift, Scale
 from gaitmon.gait.cycles import Cycle
 from gaitmon.gait.dropouts import Dropouts
@@ -113,8 +113,9 @@ class GaitTracker:
         """What the end of the samples settles."""
         self._events = []
         if not self._gait or self._gait.in_doubt:
-            self._look_for_gait(self._loads.stop)
-        self._accept(self._gait.closing_steps() if self._gait else ())
+            self._look_for_gait(self._loads.stop, look=0)
+        if self._gait:
+            self._accept(self._gait.closing_steps())
         self._add(self._wearer.lose_sight())
         return self._events
 
@@ -131,9 +132,13 @@ class GaitTracker:
         if self._gait:
             self._gait.scan(stop)
         for tick in range(start - start % step + step, stop + 1, step):
-            self._accept(self._gait.take(tick) if self._gait else ())
+            self._follow(tick)
             self._on_tick(tick)
-        self._accept(self._gait.take(stop) if self._gait else ())
+        self._follow(stop)
+
+    def _follow(self, now: int) -> None:
+        if self._gait and self._gait.next_known_at < now:
+            self._accept(self._gait.take(now))
 
     def _start_over(self, since: int) -> None:
         self._add(self._wearer.lose_sight())
@@ -156,18 +161,19 @@ class GaitTracker:
 
     def _on_tick(self, now: int) -> None:
         tick, now_s = now // self._tick_samples, now / self._rate_hz
-        for column in self._columns if self._dropouts.ever else ():
-            missing_s = self._dropouts.missing_samples(column, now) / self._rate_hz
-            self._health.note_missing(column, missing_s >= _MISSING_S)
+        if self._dropouts.ever:
+            for column in self._columns:
+                missing_s = self._dropouts.missing_samples(column, now) / self._rate_hz
+                self._health.note_missing(column, missing_s >= _MISSING_S)
         if now_s - self._stepped_s > trembling.WINDOW_S / 2:
             self._look_for_trembling(now)
-        if self._gait and not self._gait.is_overdue(now_s):
+        if self._gait and now_s < self._gait.overdue_s:
             if tick % _CHECK_TICKS == 0:
                 self._check(self._gait, now)
-        elif tick % _GAIT_TICKS == 0 and not self._look_for_gait(now) and self._is_resting(now_s):
-            self._accept(self._gait.closing_steps() if self._gait else ())
-            self._gait = None
-            self._rest(now)
+        elif tick % _GAIT_TICKS == 0:
+            found = self._look_for_gait(now, tick // _GAIT_TICKS)
+            if not found and self._is_resting(now_s):
+                self._rest(now)
         self._report(now_s)
 
     def _check(self, gait: Gait, now: int) -> None:
@@ -178,28 +184,31 @@ class GaitTracker:
             polarity.add(sum(upright_evidence(load, self._rate_hz) for load in loads))
         if polarity.sign != sign:
             self._gait, self._scales = None, [None, None]
+        tick = now // self._tick_samples
         for column in self._columns:
-            ticks = _OUT_OF_STEP_TICKS if self.fault(column) == OUT_OF_STEP else 1
-            due = column not in gait.detectors and now // self._tick_samples % ticks == 0
-            if due and self._has_moved(column, now):
-                self._find_gait(self._columns, now)
+            if column not in gait.detectors:
+                due = self.fault(column) != OUT_OF_STEP or tick % _OUT_OF_STEP_TICKS == 0
+                if due and self._has_moved(column, now):
+                    self._find_gait(self._columns, now, tick // _GAIT_TICKS)
 
-    def _look_for_gait(self, now: int) -> bool:
+    def _look_for_gait(self, now: int, look: int) -> bool:
         """Of both feet, or else of one."""
         if now - self._gait_since < self._rate_hz:
             return False
         moved = [column for column in self._columns if self._has_moved(column, now)]
         alone = [[column] for column in moved if len(self._columns) == 2]
-        return bool(moved) and any(self._find_gait(feet, now) for feet in (self._columns, *alone))
+        choices = (self._columns, *alone) if moved else ()
+        return any(self._find_gait(feet, now, look) for feet in choices)
 
     def _has_moved(self, column: int, now: int) -> bool:
         """Whether a step can have ended since the last look. Looking is what resting costs."""
-        change, before = (np.ptp(self._recent(column, now, s)) for s in (_MOVED_S, _STUCK_S))
-        scale = self._scales[column]
-        return bool(change > max(_MOVED_SHARE * before, LEAST_RANGE * scale.range if scale else 0))
+        change, scale = spread(self._recent(column, now, _MOVED_S)), self._scales[column]
+        if change <= (LEAST_RANGE * scale.range if scale else 0):
+            return False
+        return change > _MOVED_SHARE * spread(self._recent(column, now, _STUCK_S))
 
-    def _find_gait(self, columns: list[int], now: int) -> bool:
-        onset = self._search.find(columns, self._scales, self._gait_since, now)
+    def _find_gait(self, columns: list[int], now: int, look: int) -> bool:
+        onset = self._search.find(columns, self._scales, self._gait_since, now, look)
         if not onset or not self._footfalls.is_new(last := onset.steps[-1]):
             return False
         scales = [scale if onset.sign == self._polarity.sign else None for scale in self._scales]
@@ -248,6 +257,9 @@ class GaitTracker:
         return not self._gait or self._gait.has_stopped(now_s)
 
     def _rest(self, now: int) -> None:
+        if self._gait:
+            self._accept(self._gait.closing_steps())
+            self._gait = None
         if now - self._since >= _STUCK_S * self._rate_hz:
             loads = {column: self._recent(column, now, _STUCK_S) for column in self._columns}
             self._health.note_rest(loads, self._scales, self._level_stances)
@@ -274,16 +286,16 @@ class GaitTracker:
             self._events.append(event)
 
     def _report(self, t: float) -> None:
-        fault = self._health.detail()
-        self._announce(t, "sensor_fault" if fault else STATES[self._wearer.activity], fault)
+        left, right = self._health.faults
+        if left or right:
+            self._announce(t, "sensor_fault", self._health.detail())
+        else:
+            self._announce(t, STATES[self._wearer.activity], None)
 
     def _announce(self, t: float, state: State, detail: str | None) -> None:
         status, activity = self.status, self._wearer.activity
-        if not status or (state, detail, activity) != (
-            status.state,
-            status.detail,
-            status.activity,
-        ):
-            t = max(round(t, 4), status.t if status else 0.0)
-            self.status = Status(t, state, detail, activity)
-            self._events.append(self.status)
+        if status and (status.state, status.detail, status.activity) == (state, detail, activity):
+            return
+        t = max(round(t, 4), status.t if status else 0.0)
+        self.status = Status(t, state, detail, activity)
+        self._events.append(self.status)

@@ -16,6 +16,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from gaitmon.gait.conditioning import extremes
+
 Signal = NDArray[np.float64]
 
 # Faster rows are thinned to about this, so that a bend stands out from the rounding.
@@ -67,25 +69,27 @@ class UpdateRate:
     def examine(self, channels: NDArray[np.float32]) -> None:
         """Take a few seconds of the foot's channels, one row a channel, without gaps."""
         channels = channels[:, :: self._thinning]
-        lows, highs = channels.min(axis=1), channels.max(axis=1)
-        widest = (highs - lows).argmax()
-        signal = channels[widest].astype(np.float64) - lows[widest]
-        reach = float(highs[widest] - lows[widest])
+        widest = np.ptp(channels, axis=1).argmax() if len(channels) > 1 else 0
+        signal = channels[widest].astype(np.float64)
+        low, high = extremes(signal)
+        signal, reach = signal - low, high - low
         slopes = signal[1:] - signal[:-1]
         changes = slopes.nonzero()[0]
         if len(changes) < 2:
             return
         heights = np.abs(slopes[changes])
-        count = heights.min()
+        count = extremes(heights)[0]
         tall = heights > max(_TALL_COUNTS * count, _TALL_SHARE * reach)
-        if len(set(signal[changes].tolist())) <= _SWITCH_LEVELS and tall.sum() < _FEWEST_TREADS:
+        few_tall = np.count_nonzero(tall) < _FEWEST_TREADS
+        if few_tall and len(set(signal[changes].tolist())) <= _SWITCH_LEVELS:
             self.slow = self._held_switch(signal > reach / 2)
             return
         levels = signal[changes[1:]]
         inner = tall[1:] & tall[:-1] & (levels > 0.02 * reach) & (levels < 0.98 * reach)
-        treads = np.sort((changes[1:] - changes[:-1])[inner])
+        treads = sorted((changes[1:] - changes[:-1])[inner].tolist())
         # The longest few may be a pause of the wearer's own.
-        rows = treads[: len(treads) * 9 // 10].mean() if len(treads) >= _FEWEST_TREADS else 1.0
+        usual = treads[: len(treads) * 9 // 10]
+        rows = sum(usual) / len(usual) if len(treads) >= _FEWEST_TREADS else 1.0
         if rows > _SINGLE_ROWS:
             self.slow = SlowSource(self._rate_hz / rows, "repeated")
         elif beat_hz := self._beat_of_bends(slopes, max(count, 0.001 * reach)):
@@ -101,7 +105,7 @@ class UpdateRate:
             return None
         spectrum = np.abs(np.fft.rfft(bends, _FFT_SAMPLES))
         self._coherences.append(spectrum / spectrum[0])
-        coherence = np.mean(self._coherences, axis=0)
+        coherence = np.add.reduce(np.array(self._coherences)) / len(self._coherences)
         in_band = coherence[self._band]
         highest = in_band.max(initial=0)
         if highest < (_MIN_COHERENCE if len(self._coherences) > 1 else _SURE_COHERENCE):
