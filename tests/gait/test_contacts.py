@@ -57,13 +57,13 @@ def test_scale_offset_and_polarity_change_no_contact(gain, offset):
     assert [c.t for c in scaled] == pytest.approx([c.t for c in plain], abs=0.002)
 
 
+@pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("feet", [("left", "right"), ("left",)])
-def test_strides_of_four_seconds_are_measured(feet):
-    walk = Walker(rate_hz=100, stride_s=4, stance_pct=70).walk(70)
+def test_strides_of_four_seconds_are_measured(feet, seed):
+    walk = Walker(rate_hz=100, stride_s=4, stance_pct=70, seed=seed).walk(70)
     records = monitored(Insole("fsr", 100, feet), walk.values[:, : len(feet)])
     truth = [contact for contact in walk.contacts if contact.foot in feet]
-    # A lone foot needs four such strides to be believed, and by then its first is too long ago.
-    assert share_found(truth, records, within_s=0.03, after_s=0 if len(feet) == 2 else 4) == 1
+    assert share_found(truth, records, within_s=0.03, after_s=0) == 1
     assert records[-1].measures["stride_s"] == pytest.approx(4, abs=0.05)
     assert records[-1].measures["stance_pct"] == pytest.approx(70, abs=1.5)
 

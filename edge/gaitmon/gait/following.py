@@ -1,7 +1,7 @@
 """A gait under way: passes on its regular steps at once, and holds back the doubtful ones.
 
-A held step is passed on when a regular one follows it, as after a stumble or a turn. If none does,
-it was the start of something else.
+One odd step that keeps the beat is taken on trust. Any other is held, and passed on when a regular
+one follows it, as after a stumble or a turn. If none does, it was the start of something else.
 """
 
 from collections import deque
@@ -9,7 +9,7 @@ from math import inf
 
 from gaitmon.gait.contacts import Lift
 from gaitmon.gait.onset import Onset
-from gaitmon.gait.swings import Step, pause_s, take_turns
+from gaitmon.gait.swings import Step, is_full_step, pause_s, take_turns
 
 # Strides after a step by which the next is overdue, with two feet and with one.
 _OVERDUE_STRIDES = (1.3, 0.9)
@@ -17,6 +17,8 @@ _OVERDUE_STRIDES = (1.3, 0.9)
 _MAX_DOUBT_STRIDES, _MAX_DOUBT_S = 8, 12.0
 # More than this are not the end of a walk.
 _MAX_CLOSING_STEPS = 6
+# A stride within this factor of the usual one keeps the beat.
+_ON_THE_BEAT = 1.35
 
 
 class Gait:
@@ -30,7 +32,7 @@ class Gait:
         self._note_regular(onset.steps[-1])
 
     def _note_regular(self, step: Step) -> None:
-        self._last = step
+        self._last, self.usual_stride_s = step, step.usual_stride_s
         self.overdue_s = step.t + _OVERDUE_STRIDES[self.paired] * step.usual_stride_s
         """By when the next regular step should have come."""
 
@@ -51,13 +53,23 @@ class Gait:
             if isinstance(event, Lift):
                 if not self._held:
                     sure.append(event)
-            elif event.regular:
+            elif event.regular or self._keeps_the_beat(event):
                 sure += (*self._held, event)
                 self._held = []
                 self._note_regular(event)
             else:
                 self._held.append(event)
         return sure
+
+    def _keeps_the_beat(self, step: Step) -> bool:
+        last, stride = self._last, step.stride
+        if self._held or not (self.paired and stride and is_full_step(step.landing, step.scale)):
+            return False
+        if not 1 / _ON_THE_BEAT < stride.stride_s / step.usual_stride_s < _ON_THE_BEAT:
+            return False
+        # Its only flaw may be that it follows the step that was taken on trust.
+        step.regular = step.sound and not last.sound and take_turns([last, step])
+        return step.regular or last.regular
 
     def has_stopped(self, now_s: float) -> bool:
         last = self._last

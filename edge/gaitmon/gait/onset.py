@@ -21,10 +21,12 @@ from gaitmon.samples import Insole
 # The longest holds four of one foot's slowest strides.
 _STRETCHES_S = (3.5, 8.0, 18.0)
 # How often each is worth a look: at least once in a stride of the walkers who need it.
-_LOOK_EVERY = (1, 2, 4)
+_LOOKS_APART_S = (0.5, 1.0, 2.0)
 LOOK_BACK_S = _STRETCHES_S[-1]
 # Steps in a row. With the wearer's own scale; with none yet; with one that disagrees.
 _KNOWN_STEPS, _NEW_STEPS, _DOUBTFUL_STEPS = 3, 4, 7
+# Which way up the load is must be decided before the first steps leave the longest stretch.
+_LONGEST_DOUBT_S = 10.0
 # Shares of the known range. A shift of weight has a raised floor, and tapping a small range.
 _RAISED_FLOOR = 0.06
 _SMALL_RANGE = 0.55
@@ -78,16 +80,21 @@ class OnsetSearch:
         self._edges: dict[tuple[int, int, Scale], list[Lift | Landing]] = {}
 
     def find(
-        self, columns: Sequence[int], known: Sequence[Scale | None], since: int, now: int, look: int
+        self,
+        columns: Sequence[int],
+        known: Sequence[Scale | None],
+        since: int,
+        now: int,
+        apart_s: float,
     ) -> Onset | None:
         """A gait of exactly these feet, within samples [since, now), that is still going on.
 
-        `look` counts the looks, which are half a second apart. Look 0 leaves nothing out.
+        `apart_s` is the time between two looks that go as far back as this one is to.
         """
         if now != self._now:
             self._now, self._scales, self._edges = now, {}, {}
-        for stretch_s, every in zip(_STRETCHES_S, _LOOK_EVERY, strict=True):
-            if look % every:
+        for stretch_s, due_s in zip(_STRETCHES_S, _LOOKS_APART_S, strict=True):
+            if due_s > apart_s:
                 break
             start = max(since, now - round(stretch_s * self._rate_hz))
             loads = self._loads.rows(start, now)
@@ -126,8 +133,12 @@ class OnsetSearch:
                 if not self._leaves_the_ground(run[-needed:], sign):
                     continue
                 span = loads[max(0, round(run[0].t * self._rate_hz) - start) :]
-                evidence = sum(upright_evidence(span[:, c], self._rate_hz) for c in columns)
-                sure = ENOUGH_EVIDENCE if len(run) < _DOUBTFUL_STEPS else 0
+                stride_s = run[-1].usual_stride_s
+                evidence = sum(
+                    upright_evidence(span[:, c], self._rate_hz, stride_s) for c in columns
+                )
+                can_wait = len(run) < _DOUBTFUL_STEPS and run[-1].t - run[0].t < _LONGEST_DOUBT_S
+                sure = ENOUGH_EVIDENCE if can_wait else 0
                 if polarity.settled or polarity.favours(sign, evidence) > sure:
                     first = max(since, now - round(LOOK_BACK_S * self._rate_hz))
                     finder, steps = self._steps(sign, scales, first, now)
@@ -235,6 +246,11 @@ class OnsetSearch:
 def _mean(values: Iterable[float]) -> float:
     listed = list(values)
     return sum(listed) / len(listed)
+
+
+def looks_apart_s(now_s: float) -> float:
+    """For the look at this whole number of half seconds: the longest interval that it is due for."""
+    return max(apart_s for apart_s in _LOOKS_APART_S if not now_s % apart_s)
 
 
 def ring_column(column: int, sign: int) -> int:

@@ -17,6 +17,8 @@ _UPRIGHT_PRIOR = 1.0
 _SWING_SHARE = 0.37
 _END_BAND = 0.12
 _SAMPLING_HZ = 50
+# Few of the walks that the weights were fitted to are slower.
+_SLOW_STRIDE_S = 1.5
 
 
 class Polarity:
@@ -47,12 +49,14 @@ class Polarity:
             self.sign = -self.sign
 
 
-def upright_evidence(load: Loads, rate_hz: float) -> float:
+def upright_evidence(load: Loads, rate_hz: float, stride_s: float) -> float:
     """Positive where more load is a higher value.
 
     Load is flatter in swing, a landing is steeper than a lift, and the floor holds a good third of
     the time. The weights are a logistic fit to both collections, plain and through virtual insoles.
     """
+    # A slow walk is played faster, or its gentle slopes would be lost in the noise.
+    rate_hz *= max(1.0, stride_s / _SLOW_STRIDE_S)
     step = max(1, round(rate_hz / _SAMPLING_HZ))
     load = load[::step]
     low, high = extremes(load)

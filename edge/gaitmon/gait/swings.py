@@ -187,16 +187,15 @@ class StepFinder:
         return step
 
     def _is_sound(self, landing: Landing, stride_s: float, swing_s: float | None) -> bool:
-        floor, extent, _, usual_slope_hz = self._scales[landing.column]
-        slope_hz, low_s, lowest, peak, own_scale = landing[3:]
-        if own_scale.range < extent:
-            slope_hz *= own_scale.range / extent
+        scale, slope_hz, low_s = self._scales[landing.column], landing.slope_hz, landing.low_s
+        if landing.scale.range < scale.range:
+            slope_hz *= landing.scale.range / scale.range
         if low_s > MAX_SWING_S:
             return False
         if slope_hz < QUICK_SLOPE_HZ:
             # Where the samples began in this swing, its length is not known.
             square = swing_s is None or slope_hz * low_s >= _MIN_SQUARENESS
-            if not (square and slope_hz >= _MIN_SHARE_OF_USUAL_SLOPE * usual_slope_hz):
+            if not (square and slope_hz >= _MIN_SHARE_OF_USUAL_SLOPE * scale.slope_hz):
                 return False
         if swing_s is None:
             return True
@@ -205,9 +204,15 @@ class StepFinder:
             (stride_s >= MIN_STRIDE_S or sprinting)
             and low_s >= _MIN_SWING_S
             and (self.paired or low_s >= 0.85 * self._longest_dip_s)
-            and lowest - floor <= _MAX_FLOOR_SHARE * extent
-            and peak - floor >= _MIN_PEAK_SHARE * extent
+            and is_full_step(landing, scale)
         )
+
+
+def is_full_step(landing: Landing, scale: Scale) -> bool:
+    """Whether the foot had carried the body, and then gave up all of its load."""
+    floor, extent = scale[:2]
+    unloaded = landing.floor - floor <= _MAX_FLOOR_SHARE * extent
+    return unloaded and landing.peak - floor >= _MIN_PEAK_SHARE * extent
 
 
 def take_turns(steps: Sequence[Step]) -> bool:

@@ -18,7 +18,7 @@ from gaitmon.gait.dropouts import Dropouts
 from gaitmon.gait.following import Gait
 from gaitmon.gait.footfalls import Footfalls
 from gaitmon.gait.health import OUT_OF_STEP, Health, holds_its_peak
-from gaitmon.gait.onset import LEAST_RANGE, LOOK_BACK_S, OnsetSearch, ring_column
+from gaitmon.gait.onset import LEAST_RANGE, LOOK_BACK_S, OnsetSearch, looks_apart_s, ring_column
 from gaitmon.gait.polarity import Polarity, upright_evidence
 from gaitmon.gait.ring import MAX_APPEND_SAMPLES, Ring
 from gaitmon.gait.swings import Step
@@ -42,7 +42,7 @@ _STUCK_S = 4.0
 _SHAPE_S, _SHAPE_STRIDES = 3.0, 2.5
 _LOADED_SHARE = 0.2
 # A step moves the load within this time by this share of what it has lately covered.
-_MOVED_S, _MOVED_SHARE = 0.8, 0.3
+_LANDING_S, _MOVED_SHARE = 0.3, 0.3
 
 
 class GaitTracker:
@@ -113,7 +113,7 @@ class GaitTracker:
         """What the end of the samples settles."""
         self._events = []
         if not self._gait or self._gait.in_doubt:
-            self._look_for_gait(self._loads.stop, look=0)
+            self._look_for_gait(self._loads.stop, looks_apart_s(0))
         if self._gait:
             self._accept(self._gait.closing_steps())
         self._add(self._wearer.lose_sight())
@@ -171,7 +171,7 @@ class GaitTracker:
             if tick % _CHECK_TICKS == 0:
                 self._check(self._gait, now)
         elif tick % _GAIT_TICKS == 0:
-            found = self._look_for_gait(now, tick // _GAIT_TICKS)
+            found = self._look_for_gait(now, looks_apart_s(tick * _TICK_S))
             if not found and self._is_resting(now_s):
                 self._rest(now)
         self._report(now_s)
@@ -180,35 +180,41 @@ class GaitTracker:
         """While steps are regular: is the load the right way up, and is a faulty foot back?"""
         polarity, sign = self._polarity, self._polarity.sign
         if not polarity.settled:
-            loads = [sign * self._recent(column, now, _SHAPE_S) for column in gait.detectors]
-            polarity.add(sum(upright_evidence(load, self._rate_hz) for load in loads))
+            stride_s = gait.usual_stride_s
+            shape_s = max(_SHAPE_S, 2 * stride_s)
+            loads = [sign * self._recent(column, now, shape_s) for column in gait.detectors]
+            polarity.add(sum(upright_evidence(load, self._rate_hz, stride_s) for load in loads))
         if polarity.sign != sign:
             self._gait, self._scales = None, [None, None]
         tick = now // self._tick_samples
         for column in self._columns:
             if column not in gait.detectors:
                 due = self.fault(column) != OUT_OF_STEP or tick % _OUT_OF_STEP_TICKS == 0
-                if due and self._has_moved(column, now):
-                    self._find_gait(self._columns, now, tick // _GAIT_TICKS)
+                apart_s = looks_apart_s(tick * _TICK_S)
+                if due and self._has_moved(column, now, apart_s):
+                    self._find_gait(self._columns, now, apart_s)
 
-    def _look_for_gait(self, now: int, look: int) -> bool:
+    def _look_for_gait(self, now: int, apart_s: float) -> bool:
         """Of both feet, or else of one."""
         if now - self._gait_since < self._rate_hz:
             return False
-        moved = [column for column in self._columns if self._has_moved(column, now)]
+        moved = [column for column in self._columns if self._has_moved(column, now, apart_s)]
         alone = [[column] for column in moved if len(self._columns) == 2]
         choices = (self._columns, *alone) if moved else ()
-        return any(self._find_gait(feet, now, look) for feet in choices)
+        return any(self._find_gait(feet, now, apart_s) for feet in choices)
 
-    def _has_moved(self, column: int, now: int) -> bool:
+    def _has_moved(self, column: int, now: int, apart_s: float) -> bool:
         """Whether a step can have ended since the last look. Looking is what resting costs."""
-        change, scale = spread(self._recent(column, now, _MOVED_S)), self._scales[column]
+        change, scale = (
+            spread(self._recent(column, now, apart_s + _LANDING_S)),
+            self._scales[column],
+        )
         if change <= (LEAST_RANGE * scale.range if scale else 0):
             return False
         return change > _MOVED_SHARE * spread(self._recent(column, now, _STUCK_S))
 
-    def _find_gait(self, columns: list[int], now: int, look: int) -> bool:
-        onset = self._search.find(columns, self._scales, self._gait_since, now, look)
+    def _find_gait(self, columns: list[int], now: int, apart_s: float) -> bool:
+        onset = self._search.find(columns, self._scales, self._gait_since, now, apart_s)
         if not onset or not self._footfalls.is_new(last := onset.steps[-1]):
             return False
         scales = [scale if onset.sign == self._polarity.sign else None for scale in self._scales]
