@@ -53,6 +53,14 @@ def test_ports_are_listed_with_their_permissions(doctor, monkeypatch, tmp_path, 
     assert advice in line_about("port", lines)
 
 
+def test_a_console_that_may_not_be_opened_does_not_fail_the_check(doctor, monkeypatch, tmp_path):
+    monkeypatch.setattr(list_ports, "comports", lambda: [ListPortInfo(f"{tmp_path}/ttyS0")])
+    monkeypatch.setattr(os, "access", lambda *_: False)
+    status, lines = doctor()
+    assert status == 0
+    assert line_about("port", lines).startswith("note port no permission")
+
+
 def test_it_measures_a_live_insole(doctor, tmp_path):
     with replaying("synthetic", "--link", tmp_path / "insole", "--wait", "--speed", 8) as port:
         status, lines = doctor("--port", port, "--listen", 2)

@@ -34,6 +34,8 @@ from gaitmon.views.options import add_display_options, display_wiring
 _DISK_FAIL_MB = 20
 # Most boards advertise several times a second.
 _SCAN_S = 3.0
+# Such a port is mostly the machine's console, which only root may open, and not an insole.
+_BUILT_IN = ("ttyS", "ttyAMA")
 _LISTED_DEVICES = 12
 _TIMING_GIVES = {
     "means": "steps and means, but no variability or verdict",
@@ -159,7 +161,8 @@ def _serial_ports() -> Iterator[Finding]:
     for port in ports:
         name = port.device if port.description == "n/a" else f"{port.device} ({port.description})"
         if os.name == "posix" and not os.access(port.device, os.R_OK | os.W_OK):
-            yield Finding("FAIL", "port", f"no permission to open {name}; {DIALOUT_HINT}")
+            text = f"no permission to open {name}; {DIALOUT_HINT}"
+            yield Finding("note" if port.name.startswith(_BUILT_IN) else "FAIL", "port", text)
         else:
             has_twin = alike[port.vid, port.pid, port.serial_number] > 1
             test = f"gaitmon doctor --port {stable_name(port.device, has_twin=has_twin)}"
