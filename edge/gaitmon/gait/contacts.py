@@ -16,9 +16,11 @@ from typing import NamedTuple, cast
 
 from gaitmon.gait.conditioning import smoothing_samples
 from gaitmon.gait.ring import Ring
+from gaitmon.samples import Insole, Kind
 
 # Shares of the range. A foot has landed this far above its floor, plus a multiple of the ripple.
-_LANDED = 0.16
+# Force in newtons rises more slowly than an FSR's signal, and from a cleaner floor.
+_LANDED: dict[Kind, float] = {"fsr": 0.16, "vgrf": 0.08}
 _RIPPLES = 1.5
 _MOST_LANDED = 0.38
 # Before this share of the usual swing, less than _MOST_LANDED is a scuff, or the shoe pressing.
@@ -100,13 +102,15 @@ class ContactDetector:
         self,
         loads: Ring,
         ring_column: int,
-        rate_hz: float,
+        insole: Insole,
         scale: Scale,
         start: int,
         fixed_until: int,
     ) -> None:
         """Up to `fixed_until`, the scale is taken as given."""
-        self._loads, self._column, self._rate_hz = loads, ring_column % 2, rate_hz
+        self._loads, self._column = loads, ring_column % 2
+        self._rate_hz = rate_hz = insole.rate_hz
+        self._landed_share = _LANDED[insole.kind]
         self._array = loads.buffer[:, ring_column]
         # A memoryview gives plain floats, several times faster than an array does.
         self._load = cast("Sequence[float]", self._array.data)
@@ -134,7 +138,7 @@ class ContactDetector:
 
     def _set_scale(self, scale: Scale) -> None:
         self._scale = self._floor, self._range, ripple, _ = scale
-        share = _LANDED + _RIPPLES * ripple
+        share = self._landed_share + _RIPPLES * ripple
         self._margin = self._range * (share if share < _MOST_LANDED else _MOST_LANDED)
         self._lifted = self._floor + _LIFTED * self._range
 

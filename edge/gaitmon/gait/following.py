@@ -18,7 +18,7 @@ _MAX_DOUBT_STRIDES, _MAX_DOUBT_S = 8, 12.0
 # More than this are not the end of a walk.
 _MAX_CLOSING_STEPS = 6
 # A stride within this factor of the usual one keeps the beat.
-_ON_THE_BEAT = 1.35
+_ON_THE_BEAT = 1.5
 
 
 class Gait:

@@ -72,7 +72,7 @@ class OnsetSearch:
 
     def __init__(self, insole: Insole, loads: Ring, polarity: Polarity) -> None:
         self._rate_hz, self._loads, self._polarity = insole.rate_hz, loads, polarity
-        self._in_newtons = insole.kind == "vgrf"
+        self._insole, self._in_newtons = insole, insole.kind == "vgrf"
         self._feet = len(set(insole.feet))
         # One look tries both feet and then each alone, so it asks for most of these twice.
         self._now = 0
@@ -182,7 +182,7 @@ class OnsetSearch:
 
     def _detector(self, column: int, sign: int, scale: Scale, start: int) -> ContactDetector:
         upright = ring_column(column, sign)
-        return ContactDetector(self._loads, upright, self._rate_hz, scale, start, self._now)
+        return ContactDetector(self._loads, upright, self._insole, scale, start, self._now)
 
     def _steps(
         self, sign: int, scales: dict[int, Scale], start: int, now: int
