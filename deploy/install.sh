@@ -129,7 +129,7 @@ if has_systemd_running; then
   esac
 fi
 pip_install --force-reinstall --no-deps "$wheels"/*.whl
-install -m 755 "$deploy/gaitmonctl" /usr/local/bin/gaitmonctl
+install -D -m 755 "$deploy/gaitmonctl" /usr/local/bin/gaitmonctl
 
 step "User, settings and service"
 create_user
