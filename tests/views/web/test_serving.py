@@ -26,6 +26,9 @@ from served_page import ServedPage
 from stored_walks import store_synthetic
 from view_scenes import walking
 
+# Python 3.13 prints these, where a user would see them.
+pytestmark = pytest.mark.filterwarnings("error::pytest.PytestUnraisableExceptionWarning")
+
 TOKEN = "a-token-of-the-tests"
 PATHS = ("/", "/static/page.js", "/events", "/walks", "/walks/1/report", "/wearers", "/week")
 

@@ -64,6 +64,15 @@ class _Connection(server.HTTPConnection):
         finally:
             deadline.cancel()
 
+    def close(self) -> None:
+        """Cheroot leaves what a browser never took to be flushed when it is collected, and from
+        Python 3.13 that failure is printed."""
+        with suppress(OSError):
+            self.socket.shutdown(socket.SHUT_WR)
+        with suppress(OSError):
+            self.wfile.close()
+        super().close()
+
     def _stop_reading(self) -> None:
         with suppress(OSError):
             self.socket.shutdown(socket.SHUT_RD)
