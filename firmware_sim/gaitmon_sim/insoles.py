@@ -26,8 +26,12 @@ Pads = tuple[tuple[int, ...], ...]
 
 _BODY_WEIGHT_N = 800.0
 # Work is done in pieces of this length, so that the result does not depend on the blocks given.
-# The first must hold whole strides, since it shows the range of a source that is not in newtons.
-_PIECE_S = 10.0
+# The first shows the range of a source that is not in newtons, so it must be mostly walking, and
+# recordings begin with up to half a minute of standing.
+_PIECE_S = 90.0
+# Such a source has been through a divider already, which is undone: saturating it twice would turn
+# a shoe's pressure in swing into a load. This is the knee that we assume, and the most force.
+_SOURCE_KNEE_N, _MOST_FORCE_N = 250.0, 2 * _BODY_WEIGHT_N
 _CREEP_S = 0.4
 # An exponential has fallen to under 1% after five time constants.
 _DECAY_SPANS = 5
@@ -51,6 +55,8 @@ class VirtualInsole:
     creep_share: float = 0.0
     right_gain: float = 1.0
     """How much more sensitive the right foot's pads are than the left's."""
+    heel_gain: float = 1.0
+    """How much more sensitive each foot's first pad, the heel's, is than its others."""
     noise_share: float = 0.002
     """The noise's standard deviation, as a share of full scale."""
     bits: int = 10
@@ -82,6 +88,8 @@ class VirtualInsole:
     ) -> Iterator[Block]:
         rng = np.random.default_rng(self.seed)
         right = np.array(feet) == "right"
+        heel = [pad == feet.index(foot) and feet.count(foot) > 1 for pad, foot in enumerate(feet)]
+        gains = np.where(right, self.right_gain, 1) * np.where(heel, self.heel_gain, 1)
         late_s = np.maximum(np.where(right, self.right_late_s, -self.right_late_s), 0)
         memory_s = late_s.max() + _DECAY_SPANS * (_CREEP_S + self.unloading_s)
         memory_samples = math.ceil(memory_s * source.rate_hz) + 1
@@ -101,7 +109,7 @@ class VirtualInsole:
                     for late, column in zip(late_s, force_n.T, strict=True)
                 ]
             )
-            levels = self._levels(sampled_n * np.where(right, self.right_gain, 1), feet)
+            levels = self._levels(sampled_n * gains, feet)
             yield Block(next_index, self._counts(levels[indices >= next_index], rng))
             next_index = int(indices[-1]) + 1
 
@@ -183,6 +191,7 @@ def random_insole(seed: int) -> VirtualInsole:
         bits=1 if switch else int(rng.choice((8, 10, 10, 12))),
         rate_hz=float(rng.choice((50, 60, 80, 100, 100, 100, 200))),
         right_late_s=0 if rng.random() < 0.3 else rng.uniform(-0.04, 0.04),
+        heel_gain=log_uniform(0.5, 2),
         seed=seed,
     )
 
@@ -200,9 +209,16 @@ def _forces(
             for pad in np.flatnonzero(np.isnan(gain)):
                 if len(seen := loads[np.isfinite(loads[:, pad]), pad]):
                     low[pad], high = np.percentile(seen, (10, 98))
-                    gain[pad] = _BODY_WEIGHT_N / (high - low[pad]) if high > low[pad] else np.nan
-            loads = (loads - low) * np.nan_to_num(gain)
+                    gain[pad] = 1 / (high - low[pad]) if high > low[pad] else np.nan
+            loads = _unsaturated_n((loads - low) * np.nan_to_num(gain))
         yield start, loads
+
+
+def _unsaturated_n(shares: Signal) -> Signal:
+    """The force behind a divider's reading, where a share of 1 is body weight."""
+    peak, most = (n / (n + _SOURCE_KNEE_N) for n in (_BODY_WEIGHT_N, _MOST_FORCE_N))
+    levels: Signal = np.minimum(shares * peak, most)
+    return _SOURCE_KNEE_N * levels / (1 - levels)
 
 
 def _pieces(blocks: Iterable[Block], length: int) -> Iterator[tuple[int, Signal]]:

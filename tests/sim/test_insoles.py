@@ -7,6 +7,8 @@ from gaitmon.errors import GaitmonError
 from gaitmon.samples import Block
 from gaitmon_sim.insoles import INSOLES, VirtualInsole, named_insole, random_insole
 from gaitmon_sim.walker import Walker
+from insole_parts import of_type, share_found
+from walking import monitored, recorded
 
 PLAIN = VirtualInsole(pads=(tuple(range(8)),), threshold_n=30, noise_share=0)
 
@@ -32,12 +34,12 @@ def walk():
 @pytest.mark.parametrize("kind", ["fsr", "vgrf"])
 @pytest.mark.parametrize("name", [*INSOLES, "1", "2", "3"])
 def test_a_remake_keeps_its_length_however_the_walk_is_cut(name, kind):
-    walk = Walker(kind=kind).walk(25)
+    walk = Walker(kind=kind, rate_hz=100).walk(100)
     insole, whole = remade(named_insole(name), walk)
     _, cut = remade(named_insole(name), walk, list(range(7, len(walk.values), 173)))
     assert np.array_equal(whole, cut)
     assert whole.shape[1] == len(insole.feet)
-    assert len(whole) / insole.rate_hz == pytest.approx(25, abs=0.02)
+    assert len(whole) / insole.rate_hz == pytest.approx(100, abs=0.02)
     assert np.ptp(whole, axis=0).all()
 
 
@@ -53,6 +55,22 @@ def test_slow_unloading_delays_toe_offs_and_not_heel_strikes(walk):
     _, slow = remade(replace(PLAIN, unloading_s=0.03), walk)
     assert np.array_equal(edges_s(slow[:, 0], 100, 1), edges_s(plain[:, 0], 100, 1))
     assert (edges_s(slow[:, 0], 100, -1)[:15] - edges_s(plain[:, 0], 100, -1)[:15] > 0.03).all()
+
+
+def test_a_heel_gain_changes_the_heel_pads_alone(walk):
+    pads = replace(PLAIN, pads=((0,), (6,)), parallel=False)
+    plain, weak = (remade(replace(pads, heel_gain=gain), walk)[1] for gain in (1, 0.5))
+    assert np.array_equal(weak[:, 1::2], plain[:, 1::2])
+    assert (weak[:, ::2].max(axis=0) < 0.9 * plain[:, ::2].max(axis=0)).all()
+
+
+@pytest.mark.parametrize("name", ["als6", "park3", "control2"])
+def test_an_fsr_walk_keeps_its_steps_despite_standing_first_or_a_pressing_shoe(data_dir, name):
+    insole, values = recorded(data_dir / f"gaitndd/{name}.hea")
+    worn, blocks = INSOLES["worn"].remake(insole, [Block(0, values)])
+    truth = of_type(monitored(insole, values), "contact")
+    records = monitored(worn, np.vstack([block.values for block in blocks]))
+    assert share_found(truth, records, within_s=0.1, after_s=0) > 0.97
 
 
 def test_switches_are_off_or_on(walk):
