@@ -16,6 +16,8 @@ _OVERTURNING_EVIDENCE = 10.0
 _UPRIGHT_PRIOR = 1.0
 _SWING_SHARE = 0.37
 _END_BAND = 0.12
+# Ranges a second. Anything slower counts as flat, since a clipped stance is flatter than any floor.
+_FLAT_HZ = 0.5
 _SAMPLING_HZ = 50
 # Few of the walks that the weights were fitted to are slower.
 _SLOW_STRIDE_S = 1.5
@@ -53,7 +55,8 @@ def upright_evidence(load: Loads, rate_hz: float, stride_s: float) -> float:
     """Positive where more load is a higher value.
 
     Load is flatter in swing, a landing is steeper than a lift, and the floor holds a good third of
-    the time. The weights are a logistic fit to both collections, plain and through virtual insoles.
+    the time. The weights are a logistic fit to both collections and the heel-and-ball walks: plain,
+    through virtual insoles, clipped, and from one sensor a foot.
     """
     # A slow walk is played faster, or its gentle slopes would be lost in the noise.
     rate_hz *= max(1.0, stride_s / _SLOW_STRIDE_S)
@@ -66,14 +69,14 @@ def upright_evidence(load: Loads, rate_hz: float, stride_s: float) -> float:
     rises = (shares[1:] - shares[:-1]) * (rate_hz / step)
     speeds = np.abs(rises)
     upper, lower = speeds[shares[1:] > 0.6], speeds[shares[1:] < 0.4]
-    flatter_low = min(max(log((_median(upper) + 0.03) / (_median(lower) + 0.03)), -3), 3)
+    flatter_low = log((_median(upper) + _FLAT_HZ) / (_median(lower) + _FLAT_HZ))
     squares = rises * rises
     steeper_up = (squares @ rises) / (squares @ speeds)
     top, bottom = (
         abs(np.count_nonzero(at_end) / len(shares) - _SWING_SHARE)
         for at_end in (shares > 1 - _END_BAND, shares < _END_BAND)
     )
-    return float(_UPRIGHT_PRIOR + 2.8 * flatter_low + 3.2 * steeper_up + 14.8 * (top - bottom))
+    return float(_UPRIGHT_PRIOR + 3.9 * flatter_low + 3.8 * steeper_up + 25.6 * (top - bottom))
 
 
 def _median(values: Loads) -> float:
