@@ -90,6 +90,24 @@ def test_trembling_that_interrupts_a_walk_is_freezing_within_1_5_s(hardware, how
     assert freeze.t == pytest.approx(parts[2].began_s, abs=1.2)
 
 
+@pytest.mark.parametrize("rate_hz", [3, 5, 8])
+def test_one_foot_alone_shows_a_freeze_too(rate_hz):
+    walker = Walker()
+    parts = walker.walk(12), walker.tremble(6, rate_hz=rate_hz), walker.walk(8)
+    left = np.vstack([part.values[:, :1] for part in parts])
+    records = monitored(Insole("fsr", walker.insole.rate_hz, ("left",)), left)
+    # One foot needs three strides to show that it walks again, and until then it is standing.
+    assert activities(records) == ["walking", "freezing", "standing", "walking"]
+    (status,) = [status for status in of_type(records, "status") if status.activity == "freezing"]
+    assert status.t - parts[1].began_s <= 2
+
+
+def test_a_wavering_stance_of_one_foot_alone_is_no_freeze(data_dir):
+    insole, values = recorded(data_dir / "outside/heel-ball/N21_1.csv.gz")
+    records = monitored(Insole("fsr", insole.rate_hz, insole.feet[:2]), values[:, :2])
+    assert activities(records) == ["walking"]
+
+
 def test_a_freeze_that_lasts_to_the_end_is_still_counted():
     walker = Walker("vgrf")
     assert through("vgrf", walker, walker.walk(10), walker.tremble(5))[-1].freezes == 1

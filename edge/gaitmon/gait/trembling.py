@@ -19,7 +19,8 @@ _MIN_SWING_SHARE = 0.05
 # A foot's mean share of its range. Below it, the wearer has sat down and is tapping.
 _MIN_WEIGHT_SHARE = 0.25
 _MIN_REVERSALS = 5
-_MIN_DURATION_S = 0.65
+# With two feet, and with one, whose ordinary stance can waver five times too.
+_MIN_DURATIONS_S = (0.65, 1.1)
 # Keeps three quarters of 8 Hz, and little of a loose lead's crackle.
 _SMOOTHING_S = 0.05
 # A foot that is under this share for this long has swung, whatever else shook it.
@@ -38,16 +39,16 @@ def trembling_span_s(shares: Sequence[Loads], rate_hz: float) -> tuple[float, fl
     step, width = max(1, int(rate_hz / _SAMPLING_HZ)), max(1, round(_SMOOTHING_S * rate_hz))
     smooth = [np.convolve(load, np.full(width, 1 / width), "valid")[::step] for load in shares]
     step_s = step / rate_hz
-    airborne = _AIRBORNE_SHARES[len(shares) == 1]
+    airborne, least_s = _AIRBORNE_SHARES[len(shares) == 1], _MIN_DURATIONS_S[len(shares) == 1]
     first = max(_end_of_last_swing(load < airborne, _SWING_S / step_s) for load in smooth)
-    if (len(smooth[0]) - first) * step_s < _MIN_DURATION_S:
+    if (len(smooth[0]) - first) * step_s < least_s:
         return None
     if sum(load[first:].mean() for load in smooth) < _MIN_WEIGHT_SHARE * len(smooth):
         return None
     spans_s = []
     for load in smooth:
         times_s = [(first + row) * step_s for row in _reversals(load[first:].tolist())]
-        if not (span_s := _latest_run_s(times_s, len(load) * step_s)):
+        if not (span_s := _latest_run_s(times_s, len(load) * step_s, least_s)):
             return None
         spans_s.append(span_s)
     return min(start for start, _ in spans_s), max(stop for _, stop in spans_s)
@@ -73,10 +74,10 @@ def _reversals(load: Sequence[float]) -> list[int]:
     return rows
 
 
-def _latest_run_s(times_s: list[float], now_s: float) -> tuple[float, float] | None:
+def _latest_run_s(times_s: list[float], now_s: float, least_s: float) -> tuple[float, float] | None:
     stays = [b - a > _MAX_STAY_S for a, b in pairwise([*times_s, now_s])]
     run_s = times_s[max((i + 1 for i, stayed in enumerate(stays) if stayed), default=0) :]
-    if len(run_s) < _MIN_REVERSALS or run_s[-1] - run_s[0] < _MIN_DURATION_S:
+    if len(run_s) < _MIN_REVERSALS or run_s[-1] - run_s[0] < least_s:
         return None
     half_period_s = (run_s[-1] - run_s[0]) / (len(run_s) - 1)
     in_band = _HALF_PERIODS_S[0] <= half_period_s <= _HALF_PERIODS_S[1]
