@@ -57,6 +57,17 @@ def test_scale_offset_and_polarity_change_no_contact(gain, offset):
     assert [c.t for c in scaled] == pytest.approx([c.t for c in plain], abs=0.002)
 
 
+@pytest.mark.parametrize("name", ["N01_1", "N05_5", "N13_3"])
+def test_a_stance_that_is_clipped_flat_is_not_taken_for_the_floor(data_dir, name):
+    insole, values = recorded(data_dir / f"outside/heel-ball/{name}.csv.gz")
+    loads = values[:, ::2] + values[:, 1::2]
+    floor, peak = np.percentile(loads, (10, 98), axis=0).astype(np.float32)
+    clipped = np.minimum(loads, floor + 0.3 * (peak - floor))
+    records = monitored(Insole("fsr", insole.rate_hz, ("left", "right")), clipped)
+    truth = of_type(monitored(insole, values), "contact")
+    assert share_found(truth, records, within_s=0.15, after_s=0) > 0.95
+
+
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("feet", [("left", "right"), ("left",)])
 def test_strides_of_four_seconds_are_measured(feet, seed):

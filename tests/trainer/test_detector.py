@@ -42,6 +42,14 @@ def test_heel_and_ball_walks_agree_with_their_authors_events(data_dir):
     assert count_and_hours(walks.values())[0] == 0
 
 
+@pytest.mark.parametrize("channel", [0, 1], ids=["heel", "ball"])
+def test_a_weak_sensor_beside_a_strong_one_costs_no_steps_and_is_no_fault(data_dir, channel):
+    folder = data_dir / "outside/heel-ball"
+    walks = hardware.with_weak_sensor(folder, channel)
+    assert hardware.heel_ball(folder, walks).found_share >= 0.98
+    assert not [name for name, records in walks.items() if records[-1].faults]
+
+
 def test_people_who_stand_on_force_plates_only_stand(data_dir):
     trials = hardware.outside_walks(data_dir / "outside/standing")
     assert len(trials) == 39

@@ -1,6 +1,6 @@
 """One foot's load to the moments at which it leaves its floor, and comes back.
 
-1. A foot in the air lies on a flat floor. Floor and range follow the last few strides.
+1. A foot in the air lies on a flat floor. Its `Scale` follows the last few strides.
 2. It has lifted when its load stays low for a moment, and landed when the load leaves the floor by
    more than the floor's own ripple.
 3. Each is timed at the foot of its edge, where the slope fades. A level alone is some 25 ms off,
@@ -16,16 +16,18 @@ from typing import NamedTuple, cast
 
 from gaitmon.gait.conditioning import smoothing_samples
 from gaitmon.gait.ring import Ring
+from gaitmon.gait.scale import Scale, plateau_share
 from gaitmon.samples import Insole, Kind
 
 # Shares of the range. A foot has landed this far above its floor, plus a multiple of the ripple.
 # Force in newtons rises more slowly than an FSR's signal, and from a cleaner floor.
-_LANDED: dict[Kind, float] = {"fsr": 0.16, "vgrf": 0.08}
+_LANDED: dict[Kind, float] = {"fsr": 0.13, "vgrf": 0.08}
 _RIPPLES = 1.5
 _MOST_LANDED = 0.38
 # Before this share of the usual swing, less than _MOST_LANDED is a scuff, or the shoe pressing.
 # That lasts no longer than an edge may, or one weak landing that was missed would hide the next.
 _DUE_SHARE = 0.7
+# From here on, shares and slopes are of the plateau, so that a weak sensor's edges count too.
 # Well above the floor, since a shoe that presses on the sensor can raise it for a single swing.
 _LIFTED = 0.28
 _HYSTERESIS = 0.04
@@ -41,7 +43,7 @@ _STRIKE_BLUR = 0.65
 _TOE_OFF_BLUR = 1.2
 # Where the rate is too low to smooth, sampling alone blurs like a reach of this many samples.
 _SAMPLING_REACH = 0.4
-# An edge's slope is measured between these shares of the range above the floor.
+# An edge's slope is measured between these shares of the whole range above the floor.
 _CORNER = (0.04, 0.16)
 _MAX_EDGE_S = 0.3
 # Sensors rebound for about this long after the foot leaves the ground.
@@ -52,21 +54,8 @@ MAX_SWING_S = 2.3
 _PEAK_S = 4.0
 _SLOPE_SPAN_S = 1 / 300
 _FLOOR_POINTS = 12
+_PLATEAU_S, _PLATEAU_POINTS = 3.0, 40
 _WORTH_NUMPY_SAMPLES = 24
-
-
-class Scale(NamedTuple):
-    """A foot's load in the air, and how much a step adds to it."""
-
-    floor: float
-    range: float
-    ripple: float = 0.0
-    """How far the load strays above the floor in swing, as a share of the range."""
-    slope_hz: float = 0.0
-    """What `Landing.slope_hz` usually is, where steps have shown it."""
-
-    def share(self, load: float) -> float:
-        return (load - self.floor) / self.range
 
 
 class Lift(NamedTuple):
@@ -123,7 +112,8 @@ class ContactDetector:
         self._reach = max((width - 1) / 2, _SAMPLING_REACH)
         # An even smoothing width puts each output half a sample before the centre of its inputs.
         self._lag = 0.5 * (1 - width % 2)
-        self._fixed_until = fixed_until
+        self._start, self._fixed_until = start, fixed_until
+        self._plateau_samples = round(_PLATEAU_S * rate_hz)
         self._peak = scale.floor + scale.range
         # Those of the last three stays on the floor.
         self._floors, self._peaks = (scale.floor,) * 3, (self._peak,) * 3
@@ -137,10 +127,11 @@ class ContactDetector:
         self.loaded = self._weighted = self._load[start - loads.start] > self._lifted
 
     def _set_scale(self, scale: Scale) -> None:
-        self._scale = self._floor, self._range, ripple, _ = scale
+        self._scale = self._floor, extent, ripple, _, plateau = scale
+        self._plateau = plateau * extent
         share = self._landed_share + _RIPPLES * ripple
-        self._margin = self._range * (share if share < _MOST_LANDED else _MOST_LANDED)
-        self._lifted = self._floor + _LIFTED * self._range
+        self._margin = extent * (share if share < _MOST_LANDED else _MOST_LANDED)
+        self._lifted = self._floor + _LIFTED * self._plateau
 
     def scan(self, stop: int) -> list[Lift | Landing]:
         """What the samples up to `stop` settle."""
@@ -167,10 +158,12 @@ class ContactDetector:
         return edges
 
     def _find_landing(self, row: int, end: int) -> int:
-        load, floor, extent = self._load, self._floor, self._range
+        load, floor, extent = self._load, self._floor, self._plateau
         if row < (due := self._due_at - self._loads.start):
             stop = due if due < end else end
-            if (row := self._first_above(floor + _MOST_LANDED * extent, row, stop)) < due:
+            if (
+                row := self._first_above(floor + _MOST_LANDED * self._scale.range, row, stop)
+            ) < due:
                 return row
         low, margin, on_floor = self._low, self._margin, floor + _HYSTERESIS * extent
         while low > on_floor and row < end:
@@ -186,7 +179,7 @@ class ContactDetector:
         load, lifted = self._load, self._lifted
         if not self._weighted:
             # Until the body's weight has arrived, only a return to the floor is a lift.
-            hysteresis = _HYSTERESIS * self._range
+            hysteresis = _HYSTERESIS * self._plateau
             back, weighted = self._floor + self._margin - hysteresis, lifted + hysteresis
             while row < end and (value := load[row]) <= weighted:
                 if value < back and value < lifted:
@@ -226,7 +219,7 @@ class ContactDetector:
 
     def _lift(self, crossing: int, end: int) -> Lift | None:
         """None while the load is still falling at `end`."""
-        load, span, extent = self._load, self._span, self._range
+        load, span, extent = self._load, self._span, self._plateau
         gentle = _TOE_OFF_SLOPE * extent * span / self._rate_hz
         shoulder, latest = self._floor + _TOE_OFF_SHOULDER * extent, crossing + self._max_edge
         for row in range(crossing, latest if latest < end else end):
@@ -264,13 +257,13 @@ class ContactDetector:
         if swung:
             self._stays = self._stays[1], self._stays[2], low_samples
             if known_at >= self._fixed_until:
-                self._adapt(floor, lows[-1] - floor)
+                self._adapt(floor, lows[-1] - floor, crossing)
         self.loaded, self._weighted, self._crossed_at = True, False, known_at
         low_s = low_samples / self._rate_hz
         return Landing(known_at, self._column, t, slope_hz, low_s, floor, self._peak, self._scale)
 
     def _rise_start(self, crossing: int, lifted_at: int) -> tuple[int, float]:
-        load, span, extent = self._load, self._span, self._range
+        load, span, extent = self._load, self._span, self._plateau
         earliest = max(crossing - self._max_edge, lifted_at + span)
         lowest = load[earliest + int(self._array[earliest : crossing + 1].argmin())]
         shoulder = lowest + _STRIKE_SHOULDER * extent
@@ -289,7 +282,7 @@ class ContactDetector:
         return row, self._seconds(row, fraction - span / 2 + _STRIKE_BLUR * self._reach)
 
     def _corner_hz(self, first: int, last: int, floor: float) -> float:
-        load, extent = self._load, self._range
+        load, extent = self._load, self._scale.range
         lower, upper = floor + _CORNER[0] * extent, floor + _CORNER[1] * extent
         steepest = 0.0
         for outer, inwards, far in ((last, -1, first), (first, 1, last)):
@@ -302,11 +295,15 @@ class ContactDetector:
                     break
         return steepest / extent * self._rate_hz
 
-    def _adapt(self, floor: float, ripple: float) -> None:
+    def _adapt(self, floor: float, ripple: float, row: int) -> None:
         """The extremes of the last three, since a dip in mid-stance counts among them."""
         self._floors = self._floors[1], self._floors[2], floor
         self._peaks = self._peaks[1], self._peaks[2], self._peak
         lowest = min(self._floors)
         if (extent := max(self._peaks) - lowest) > 0:
             self._ripples = self._ripples[1], self._ripples[2], ripple / extent
-            self._set_scale(Scale(lowest, extent, sorted(self._ripples)[1]))
+            ripple = sorted(self._ripples)[1]
+            first = max(row - self._plateau_samples, self._start - self._loads.start)
+            loads = sorted(self._load[first : row : self._plateau_samples // _PLATEAU_POINTS or 1])
+            plateau = plateau_share(loads, lowest, extent, ripple)
+            self._set_scale(Scale(lowest, extent, ripple, 0.0, plateau))

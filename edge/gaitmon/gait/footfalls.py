@@ -1,10 +1,11 @@
 """Accepted steps to contacts, strides and cycles, each reported once."""
 
-from gaitmon.gait.contacts import Lift, Scale
+from gaitmon.gait.contacts import Lift
 from gaitmon.gait.cycles import Cycle
 from gaitmon.gait.dropouts import Dropouts
 from gaitmon.gait.onset import ring_column
 from gaitmon.gait.ring import Ring
+from gaitmon.gait.scale import Scale
 from gaitmon.gait.strides import MIN_STRIDE_S, FootStride, stride_record
 from gaitmon.gait.swings import Step
 from gaitmon.records import Contact

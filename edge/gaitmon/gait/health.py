@@ -9,8 +9,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from gaitmon.gait.conditioning import Loads, spread
-from gaitmon.gait.contacts import Scale
 from gaitmon.gait.posture import sways
+from gaitmon.gait.scale import Scale
 from gaitmon.gait.swings import Step
 from gaitmon.samples import FEET
 

@@ -6,15 +6,17 @@
 4. Go back to where that walking began, so that its first steps are reported late and not never.
 """
 
+from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from gaitmon.gait.conditioning import Loads, extremes
-from gaitmon.gait.contacts import ContactDetector, Landing, Lift, Scale
+from gaitmon.gait.contacts import ContactDetector, Landing, Lift
 from gaitmon.gait.polarity import ENOUGH_EVIDENCE, Polarity, upright_evidence
 from gaitmon.gait.ring import Ring
+from gaitmon.gait.scale import Scale, plateau_share
 from gaitmon.gait.swings import QUICK_SLOPE_HZ, Step, StepFinder, pause_s, take_turns
 from gaitmon.samples import Insole
 
@@ -163,10 +165,11 @@ class OnsetSearch:
             return None
         if self._in_newtons and not prior and low > _MOST_FLOOR_OVER_RANGE * extent:
             return None
-        lows = load[load < band]
-        lows.sort()
-        floor = float(lows[len(lows) // 2])
-        return Scale(floor, high - floor, (floor - low) / extent, prior.slope_hz if prior else 0.0)
+        points = np.sort(load).tolist()
+        floor = points[bisect_left(points, band) // 2]
+        ripple = (floor - low) / extent
+        plateau = plateau_share(points, floor, high - floor, ripple)
+        return Scale(floor, high - floor, ripple, prior.slope_hz if prior else 0.0, plateau)
 
     def _trial_steps(self, sign: int, scales: dict[int, Scale], start: int) -> list[Step]:
         feet = []
@@ -249,7 +252,7 @@ def _mean(values: Iterable[float]) -> float:
 
 
 def looks_apart_s(now_s: float) -> float:
-    """For the look at this whole number of half seconds: the longest interval that it is due for."""
+    """The longest interval that is due at this whole number of half seconds."""
     return max(apart_s for apart_s in _LOOKS_APART_S if not now_s % apart_s)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from gaitmon.gait.conditioning import Loads
-from gaitmon.gait.contacts import Scale
+from gaitmon.gait.scale import Scale
 
 WINDOW_S = 2.0
 # A foot's mean share of its walking range: about half in standing, and a tenth in sitting.

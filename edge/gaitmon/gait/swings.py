@@ -4,10 +4,11 @@ from collections import deque
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import chain, pairwise
-from math import nan
+from math import inf, nan
 from operator import itemgetter
 
-from gaitmon.gait.contacts import MAX_SWING_S, ContactDetector, Landing, Lift, Scale
+from gaitmon.gait.contacts import MAX_SWING_S, ContactDetector, Landing, Lift
+from gaitmon.gait.scale import Scale
 from gaitmon.gait.strides import MAX_STRIDE_S, MIN_STRIDE_S, FootStride
 
 # A foot that loads again within this share of its stride may still be in the same stance.
@@ -82,10 +83,10 @@ def _reached_floor(landing: Landing) -> bool:
 
 
 def _updated(usual: Scale, landing: Landing) -> Scale:
-    floor, extent, ripple, _ = landing.scale
+    floor, extent, ripple, _, plateau = landing.scale
     slope_hz = usual.slope_hz or landing.slope_hz
     slope_hz += (landing.slope_hz - slope_hz) / _SLOPE_STEPS
-    return Scale(floor, min(extent, _MAX_GROWTH * usual.range), ripple, slope_hz)
+    return Scale(floor, min(extent, _MAX_GROWTH * usual.range), ripple, slope_hz, plateau)
 
 
 def _middle(values: Sequence[float]) -> float:
@@ -101,6 +102,8 @@ class StepFinder:
         self._scales = dict(scales)
         self._last: list[Step | None] = [None, None]
         self._lifts_s: list[float | None] = [None, None]
+        self._peaks = [-inf, -inf]
+        """The highest load of each foot's stance before any dip in it."""
         self._strides_s: deque[float] = deque(maxlen=_RHYTHM_STEPS)
         self._swings_s: deque[float] = deque(maxlen=_RHYTHM_STEPS)
         self._stride_s, self._swing_s = MAX_STRIDE_S, 0.0
@@ -122,6 +125,7 @@ class StepFinder:
                     found.append(edge)
             elif self._is_dip(edge):
                 self._lifts_s[edge.column] = None
+                self._peaks[edge.column] = max(self._peaks[edge.column], edge.peak)
             else:
                 found.append(self._step(edge))
         return found
@@ -165,6 +169,8 @@ class StepFinder:
 
     def _step(self, landing: Landing) -> Step:
         known_at, column, t = landing[:3]
+        if self._peaks[column] > landing.peak:
+            landing = landing._replace(peak=self._peaks[column])
         last, other, lift_s = self._last[column], self._last[1 - column], self._lifts_s[column]
         stride_s = t - last.t if last else MAX_STRIDE_S
         swing_s = None if lift_s is None else t - lift_s
@@ -183,7 +189,7 @@ class StepFinder:
             landing, known_at, column, t, lift_s, stride, share, self._stride_s, scale, sound
         )
         step.regular = sound and (not self.paired or (other is not None and _follows(step, other)))
-        self._last[column], self._lifts_s[column] = step, None
+        self._last[column], self._lifts_s[column], self._peaks[column] = step, None, -inf
         return step
 
     def _is_sound(self, landing: Landing, stride_s: float, swing_s: float | None) -> bool:

@@ -12,7 +12,7 @@ import numpy as np
 from gaitmon.gait import posture, trembling
 from gaitmon.gait.activity import STATES, Observation, Wearer
 from gaitmon.gait.conditioning import Conditioner, Loads, spread
-from gaitmon.gait.contacts import Lift, Scale
+from gaitmon.gait.contacts import Lift
 from gaitmon.gait.cycles import Cycle
 from gaitmon.gait.dropouts import Dropouts
 from gaitmon.gait.following import Gait
@@ -21,6 +21,7 @@ from gaitmon.gait.health import OUT_OF_STEP, Health, holds_its_peak
 from gaitmon.gait.onset import LEAST_RANGE, LOOK_BACK_S, OnsetSearch, looks_apart_s, ring_column
 from gaitmon.gait.polarity import Polarity, upright_evidence
 from gaitmon.gait.ring import MAX_APPEND_SAMPLES, Ring
+from gaitmon.gait.scale import Scale
 from gaitmon.gait.swings import Step
 from gaitmon.records import Contact, Freeze, State, Status
 from gaitmon.samples import FEET, Block, Insole

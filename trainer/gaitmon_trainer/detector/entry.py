@@ -82,6 +82,12 @@ def _real_hardware(ndd: Agreement, outside: Path, heel_ball: dict[str, list[Reco
     if heel_ball:
         cells = _cells(hardware.heel_ball(outside / "heel-ball", heel_ball))
         rows.append(("An FSR under heel and ball", "Its authors' algorithm, left foot", *cells))
+        for channel, sensor in enumerate(("heel", "ball")):
+            walks = hardware.with_weak_sensor(outside / "heel-ball", channel)
+            name = f"The same, with the {sensor} sensors scaled to {hardware.WEAK_SENSOR_GAIN:.0%}"
+            rows.append(
+                (name, "The same", *_cells(hardware.heel_ball(outside / "heel-ball", walks)))
+            )
     if (moticon := outside / "vendors/moticon").is_dir():
         cells = _cells(hardware.moticon(moticon), extra=False)
         rows.append(("Moticon OpenGo", "The vendor's reports, which list only some steps", *cells))

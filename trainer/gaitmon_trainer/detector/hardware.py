@@ -19,6 +19,7 @@ from gaitmon_trainer.metrics import Array
 _HEEL_BALL_MATCH_S = 0.15
 _MOTICON_MATCH_S = 0.06
 COLD_START_S = 8
+WEAK_SENSOR_GAIN = 0.4
 
 
 def records_of(path: Path) -> list[Record]:
@@ -41,6 +42,18 @@ def heel_ball(folder: Path, walks: dict[str, list[Record]]) -> Match:
             for name, records in walks.items()
         ]
     )
+
+
+def with_weak_sensor(folder: Path, channel: int) -> dict[str, list[Record]]:
+    """The heel-and-ball walks, with the first or second sensor of each foot made less sensitive."""
+    gains = np.ones(4, np.float32)
+    gains[channel::2] = WEAK_SENSOR_GAIN
+    walks = {}
+    for path in sorted(folder.glob("*.csv.gz")):
+        recording = open_recording(path)
+        blocks = (Block(block.start, gains * block.values) for block in recording.blocks())
+        walks[path.name.split(".")[0]] = monitored(recording.insole, blocks)
+    return walks
 
 
 def moticon(folder: Path) -> Match:
