@@ -7,8 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from gaitmon.classify.model import Model, load_model
-from gaitmon.gait.timing import GOOD, Timing, WalkTiming
+from gaitmon.gait.timing import GOOD, TimingCheck, WalkTiming
 from gaitmon.monitor import Monitor
+from gaitmon.records import Contact
 from gaitmon.samples import Block, Floats, Insole
 from gaitmon.sources.files.recording import open_recording
 from gaitmon_sim.insoles import named_insole
@@ -36,18 +37,33 @@ class Outcome:
         return self.said not in ("control", "unsure", "unfamiliar", "withheld", "nothing")
 
 
+class _Overruled(TimingCheck):
+    """Always finds the timing good, and passes what it is shown to a check that may not."""
+
+    def __init__(self, insole: Insole, check: TimingCheck) -> None:
+        super().__init__(insole)
+        self._check, self.now = check, GOOD
+
+    def feed(self, block: Block) -> None:
+        self._check.feed(block)
+
+    def add(self, contact: Contact) -> None:
+        self._check.add(contact)
+
+    def end_span(self) -> None:
+        self._check.end_span()
+
+
 class _Unguarded(Monitor):
     """Measures and judges whatever the timing, and notes what the check would have done."""
 
     def __init__(self, insole: Insole, model: Model | None) -> None:
-        self.check = WalkTiming()
-        super().__init__(insole, model, on_steady=lambda _: self.check.add(self._timing.now))
-
-    def _timing_now(self) -> Timing:
-        return GOOD
+        super().__init__(insole, model, on_steady=lambda _: self._found.add(self._check.now))
+        self._check, self._found = TimingCheck(insole), WalkTiming()
+        self._timing = _Overruled(insole, self._check)
 
     def would_withhold(self) -> bool:
-        return self.check.given(self._timing.now) is not GOOD
+        return self._found.given(self._check.now) is not GOOD
 
 
 def walks(data: Path, every: int) -> Iterator[tuple[bool, Insole, Floats]]:
