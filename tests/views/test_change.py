@@ -46,6 +46,11 @@ def test_a_threshold_widens_for_a_short_walk_and_for_an_uneven_walker():
     assert known.threshold(2.5, 10, 100) == 2  # A rise does not raise its own threshold.
 
 
+def test_two_values_that_read_differently_do_not_differ_by_0():
+    row = Comparison(walk(cadence_spm=119.7), walk(cadence_spm=119.4)).row("cadence_spm")
+    assert (row.first_words, row.second_words, row.change_words) == ("120", "119", "-0.3")
+
+
 def test_the_record_marks_a_real_change_and_not_a_repeat(store, compare):
     record = recorder(store)
     record(seed=1), record(seed=2), record(seed=3, stride_s=1.4)

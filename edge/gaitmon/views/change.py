@@ -9,7 +9,7 @@ from gaitmon.records import Summary
 from gaitmon.samples import Insole
 from gaitmon.store.details import WalkDetails
 from gaitmon.store.history import StoredWalk
-from gaitmon.views import words
+from gaitmon.views import formatting, words
 from gaitmon.views.measure_table import ESTIMATE_NOTE, UNKNOWN, Row, measure_rows
 from gaitmon.views.repeatability import shipped_repeatability
 
@@ -212,10 +212,13 @@ def _row(key: str, change: Change, first: Row | None, second: Row | None) -> Cha
         by and threshold and decimals < 4 and round(abs(by), decimals) == round(threshold, decimals)
     ):
         decimals += 1
+    # Nor may 120 and 119 differ by 0.
+    if by and not round(by, decimals) and value_words(first) != value_words(second):
+        decimals += 1
     judgements = {True: "higher" if by and by > 0 else "lower", False: "", None: "not judged"}
     return ChangeRow(
         key,
-        words.sentence(term.name),
+        formatting.sentence(term.name),
         term.unit,
         value_words(first),
         value_words(second),
