@@ -7,7 +7,7 @@ from pathlib import Path
 from gaitmon.commands.walk_options import add_store_option
 from gaitmon.store.backup import back_up
 from gaitmon.store.history import History
-from gaitmon.views import words
+from gaitmon.views import formatting
 
 log = logging.getLogger("gaitmon")
 
@@ -21,5 +21,5 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     walks = back_up(History(args.store), args.out)
-    log.info("copied %s to %s", words.counted(walks, "walk"), args.out)
+    log.info("copied %s to %s", formatting.counted(walks, "walk"), args.out)
     return 0

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from gaitmon.commands.walk_options import add_store_option
 from gaitmon.store.history import History, StoredWalk
-from gaitmon.views import words
+from gaitmon.views import formatting, words
 from gaitmon.views.change import Comparison, compare_walks
 from gaitmon.views.lines import plain_signs
 
@@ -30,7 +30,7 @@ def run(args: argparse.Namespace) -> int:
         return 0
     notes = [line for note in comparison.notes for line in textwrap.wrap(note, _NOTE_WIDTH)]
     for line in (_about(first), _about(second), "", *_table(comparison), "", *notes):
-        print(words.printable(plain_signs(line)))
+        print(formatting.printable(plain_signs(line)))
     return 0
 
 
@@ -39,7 +39,7 @@ def _about(walk: StoredWalk) -> str:
         walk.wearer,
         f"{walk.started.astimezone():%Y-%m-%d %H:%M}",
         words.details_words(walk.details),
-        words.counted(words.summary_of(walk).steady_strides, "steady stride"),
+        formatting.counted(words.summary_of(walk).steady_strides, "steady stride"),
         words.SYNTHETIC if walk.insole.synthetic else "",
     )
     return f"Walk {walk.id}: {'; '.join(filter(None, parts))}"

@@ -8,7 +8,7 @@ from gaitmon.commands.walk_options import add_store_option, say_there_are_no_wal
 from gaitmon.store.days import LONG_BOUT_S, Day
 from gaitmon.store.history import History
 from gaitmon.store.wearer import clean_wearer
-from gaitmon.views import words
+from gaitmon.views import formatting
 
 _HEADINGS = (
     *("date", "wearer", "worn", "steps", "walking", "bouts", "by length"),
@@ -52,15 +52,15 @@ def _cells(day: Day) -> tuple[str, ...]:
     }
     return (
         day.date.isoformat(),
-        words.printable(day.wearer or "-"),
-        words.span(day.worn_s),
+        formatting.printable(day.wearer or "-"),
+        formatting.span(day.worn_s),
         str(day.steps),
-        words.span(day.walking_s),
+        formatting.span(day.walking_s),
         str(day.bouts),
         "/".join(map(str, day.bouts_by_length.values())),
         "-" if day.cadence_spm is None else f"{day.cadence_spm:.0f}",
         "-" if day.stride_cv_pct is None else f"{day.stride_cv_pct:.1f}",
-        f"{day.freezes} ({words.span(day.frozen_s)})" if day.freezes else "0",
+        f"{day.freezes} ({formatting.span(day.frozen_s)})" if day.freezes else "0",
         " ".join(f"{taken:%H:%M}" for taken in day.medication_times),
         ", ".join(remark for remark, holds in remarks.items() if holds),
     )

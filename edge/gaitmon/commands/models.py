@@ -6,7 +6,7 @@ from dataclasses import asdict
 
 from gaitmon.classify.bundle import find_bundle, list_bundles
 from gaitmon.classify.manifest import Manifest, Task
-from gaitmon.views import words
+from gaitmon.views import formatting
 
 _HEADINGS = ("model", "insole", "task", "new people", "95% interval", "chance", "people")
 _NOTE = "new people: balanced accuracy per person, for people left out of training"
@@ -44,7 +44,7 @@ def run(args: argparse.Namespace) -> int:
                 f"speed: estimated within {speed.rmse_mps:.2f} m/s (RMSE) "
                 f"for {speed.people} new people"
             )
-    print("\n".join(map(words.printable, lines)))
+    print("\n".join(map(formatting.printable, lines)))
     return 0
 
 

@@ -8,7 +8,7 @@ from gaitmon.commands.walk_options import add_store_option
 from gaitmon.errors import GaitmonError
 from gaitmon.store.history import History
 from gaitmon.store.wearer import clean_wearer
-from gaitmon.views import words
+from gaitmon.views import formatting
 
 _MAX_DAYS = 36500
 
@@ -43,5 +43,7 @@ def run(args: argparse.Namespace) -> int:
         else:
             pruned += history.drop_samples(walk, before)
     freed_mb = max(size_bytes - history.path.stat().st_size, 0) / 1e6
-    log.info("dropped samples of %s, and freed %.1f MB", words.counted(pruned, "walk"), freed_mb)
+    log.info(
+        "dropped samples of %s, and freed %.1f MB", formatting.counted(pruned, "walk"), freed_mb
+    )
     return 0

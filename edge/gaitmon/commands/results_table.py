@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from gaitmon.commands.analysis import Result
-from gaitmon.views import words
+from gaitmon.views import formatting, words
 
 _COLUMNS = {
     "cadence_spm": "steps/min",
@@ -29,7 +29,7 @@ def print_table(results: Sequence[Result], *, patient: bool) -> None:
 
 
 def _cells(result: Result, patient: bool) -> tuple[str, ...]:
-    name, summary = words.printable(result.name), result.summary
+    name, summary = formatting.printable(result.name), result.summary
     if summary is None:
         return (name, *"-" * (len(_COLUMNS) + 1), "not read")
     screen = words.summary_screen(summary, patient=patient)
@@ -43,7 +43,7 @@ def _cells(result: Result, patient: bool) -> tuple[str, ...]:
         name,
         str(summary.strides),
         *("-" if value is None else f"{value:.2f}" for value in values),
-        words.printable(screen.title + "".join(f" ({mark})" for mark in marks)),
+        formatting.printable(screen.title + "".join(f" ({mark})" for mark in marks)),
     )
 
 
@@ -85,5 +85,5 @@ def _as_text(value: object) -> object:
         return int(value)
     if not isinstance(value, str):
         return value
-    text = words.printable(value)
+    text = formatting.printable(value)
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text

@@ -7,7 +7,7 @@ from gaitmon.commands.columns import print_columns
 from gaitmon.commands.walk_options import add_store_option, say_there_are_no_walks
 from gaitmon.store.history import History, StoredWalk
 from gaitmon.store.wearer import clean_wearer
-from gaitmon.views import words
+from gaitmon.views import formatting, words
 
 _VERDICT = f"verdict ({words.CAVEAT.lower()})"
 _HEADINGS = ("id", "started", "wearer", "length", "strides", "state", "details", _VERDICT)
@@ -44,10 +44,10 @@ def _cells(walk: StoredWalk) -> tuple[str, ...]:
     return (
         str(walk.id),
         f"{walk.started.astimezone():%Y-%m-%d %H:%M}{'?' if walk.date_uncertain else ''}",
-        words.printable(walk.wearer or "-"),
-        words.clock(walk.duration_s),
+        formatting.printable(walk.wearer or "-"),
+        formatting.clock(walk.duration_s),
         str(walk.stride_count),
         walk.state,
         words.details_words(walk.details),
-        words.printable(said),
+        formatting.printable(said),
     )

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from gaitmon.classify.manifest import Reference
 from gaitmon.live.sink import Sink, Update
 from gaitmon.records import Bout, Cue, Freeze, Record, Status, Stride, Summary, Verdict
-from gaitmon.views import words
+from gaitmon.views import formatting, words
 from gaitmon.views.measure_table import ESTIMATE_NOTE, UNKNOWN, controls_words, measure_rows
 from gaitmon.views.updates import reference_of
 
@@ -30,7 +30,9 @@ class LineWriter:
         if self._jsonl:
             lines = [json.dumps(record.as_dict()) for record in records]
         else:
-            lines = [words.printable(line) for record in records for line in self._plain(record)]
+            lines = [
+                formatting.printable(line) for record in records for line in self._plain(record)
+            ]
         if lines:
             sys.stdout.write("\n".join(lines) + "\n")
             sys.stdout.flush()
@@ -45,7 +47,7 @@ class LineWriter:
                 said = words.state_words(state, activity)
                 return [f"{when} {said}: {detail}" if detail else f"{when} {said}"]
             case Bout(steps=steps, start_t=start_t):
-                return [f"{when} {words.counted(steps, 'step')} in {record.t - start_t:.0f} s"]
+                return [f"{when} {formatting.counted(steps, 'step')} in {record.t - start_t:.0f} s"]
             case Freeze(duration_s=duration_s):
                 return [f"{when} possible freeze of {duration_s:.1f} s"]
             case Cue(on=on, tempo_spm=tempo_spm):
@@ -95,7 +97,7 @@ def stride_words(stride: Stride) -> str:
 
 def tally_words(summary: Summary) -> str:
     return (
-        f"{words.clock(summary.t)} long, {summary.strides:,} strides "
+        f"{formatting.clock(summary.t)} long, {summary.strides:,} strides "
         f"({summary.steady_strides:,} steady), "
         f"{summary.samples:,} samples ({summary.samples_lost:,} lost)"
     )
@@ -105,11 +107,11 @@ def activity_words(summary: Summary) -> str:
     """Empty for a walk that was stored before steps were counted."""
     if not summary.steps:
         return ""
-    said = words.counted(summary.steps, "step")
-    said += f" in {words.counted(summary.bouts, 'bout')}" if summary.bouts else ""
+    said = formatting.counted(summary.steps, "step")
+    said += f" in {formatting.counted(summary.bouts, 'bout')}" if summary.bouts else ""
     if summary.freezes:
-        freezes = words.counted(summary.freezes, "possible freeze")
-        said += f"; {freezes}, {words.span(summary.frozen_s)} in all"
+        freezes = formatting.counted(summary.freezes, "possible freeze")
+        said += f"; {freezes}, {formatting.span(summary.frozen_s)} in all"
     return said
 
 

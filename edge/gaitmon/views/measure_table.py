@@ -6,7 +6,7 @@ from typing import Literal
 from gaitmon.classify.manifest import Reference
 from gaitmon.gait.glossary import LOWER_IS_STEADIER, PACE, TERMS, Term
 from gaitmon.records import Measures
-from gaitmon.views.words import sentence
+from gaitmon.views.formatting import sentence
 
 Place = Literal["below", "within", "above", ""]
 

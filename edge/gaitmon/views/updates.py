@@ -7,7 +7,7 @@ from gaitmon.classify.manifest import Reference
 from gaitmon.live.sink import LiveWalk, Update
 from gaitmon.records import Measures
 from gaitmon.snapshot import Snapshot
-from gaitmon.views import words
+from gaitmon.views import formatting, words
 from gaitmon.views.words import Screen
 
 _DETAILS = {
@@ -55,7 +55,7 @@ def _screen(update: Update) -> Screen:
 
 def _state_screen(state: str, update: Update) -> Screen:
     name = words.STATE_WORDS[state]
-    detail = words.sentence(update.snapshot.detail or _DETAILS[state])
+    detail = formatting.sentence(update.snapshot.detail or _DETAILS[state])
     if state in words.FAULTS:
         return Screen("fault", name, detail)
     if state == "freezing" and update.patient:
@@ -109,19 +109,19 @@ def reference_of(update: Update) -> Reference | None:
 def time_words(update: Update) -> str:
     """What is left of a timed walk, or how long any other has lasted."""
     if update.remaining_s is not None:
-        return f"{words.clock(math.ceil(update.remaining_s))} left"
+        return f"{formatting.clock(math.ceil(update.remaining_s))} left"
     if update.ended and update.walk is None:
-        return words.clock(update.ended.summary.t)
-    return "" if is_between_walks(update) else words.clock(update.snapshot.t)
+        return formatting.clock(update.ended.summary.t)
+    return "" if is_between_walks(update) else formatting.clock(update.snapshot.t)
 
 
 def tally_of(update: Update) -> str:
     snapshot = update.snapshot
     if update.walk is None:
         return ""
-    parts = [time_words(update), words.counted(snapshot.steps, "step")]
+    parts = [time_words(update), formatting.counted(snapshot.steps, "step")]
     if snapshot.freezes:
-        parts.append(words.counted(snapshot.freezes, "possible freeze"))
+        parts.append(formatting.counted(snapshot.freezes, "possible freeze"))
     if snapshot.samples_lost:
-        parts.append(f"{words.counted(snapshot.samples_lost, 'sample')} lost")
+        parts.append(f"{formatting.counted(snapshot.samples_lost, 'sample')} lost")
     return " · ".join(parts)

@@ -12,6 +12,7 @@ from gaitmon.records import Measures, Summary, Verdict
 from gaitmon.snapshot import Snapshot
 from gaitmon.store.details import WalkDetails
 from gaitmon.store.history import StoredWalk
+from gaitmon.views.formatting import clock, lower_first, sentence
 
 # `quiet`: no verdict, and nothing wrong. `open`: the model will not say. Only `fault` is
 # ever alarming, and it is kept for the hardware.
@@ -225,7 +226,7 @@ def verdicts_screen(
         if verdict.outcome != "withheld" and is_shown(verdict):
             said = verdict_screen(verdict)
             sure = f", {said.brief_detail}" if verdict.confidence is not None else ""
-            further.append(f"{sentence(verdict.task)}: {_lower_first(said.title)}{sure}")
+            further.append(f"{sentence(verdict.task)}: {lower_first(said.title)}{sure}")
     # A verdict's own findings quote the measures as they stood when it was given.
     if screen.findings and reference:
         screen = replace(screen, findings=findings(measures, reference))
@@ -255,7 +256,7 @@ def earlier_words(verdicts: Mapping[str, Verdict]) -> str:
     if not verdicts or _is_withheld(verdicts):
         return ""
     main = next(iter(verdicts.values()))
-    said = _lower_first(verdict_screen(main).title).replace("resembles", "resembled", 1)
+    said = lower_first(verdict_screen(main).title).replace("resembles", "resembled", 1)
     return f"Earlier, at {clock(main.t)}: {said}"
 
 
@@ -302,7 +303,7 @@ def details_words(details: WalkDetails) -> str:
         CONDITION_WORDS.get(details.condition or "", ""),
         f"medication {details.medication}" if details.medication else "",
     )
-    return sentence(", ".join(_lower_first(part) for part in parts if part))
+    return sentence(", ".join(lower_first(part) for part in parts if part))
 
 
 def phases(snapshot: Snapshot) -> tuple[Phase, Phase]:
@@ -312,34 +313,3 @@ def phases(snapshot: Snapshot) -> tuple[Phase, Phase]:
     if snapshot.state == "link_lost":
         return "no signal", "no signal"
     return _PHASES[snapshot.loaded.get("left")], _PHASES[snapshot.loaded.get("right")]
-
-
-def clock(t: float) -> str:
-    minutes, seconds = divmod(int(t), 60)
-    hours, minutes = divmod(minutes, 60)
-    return f"{hours}:{minutes:02}:{seconds:02}" if hours else f"{minutes}:{seconds:02}"
-
-
-def span(seconds: float) -> str:
-    """A length of time that cannot be mistaken for a time of day: 45 s, 12 min, 1 h 05 min."""
-    if seconds < 59.5:
-        return f"{seconds:.0f} s"
-    hours, minutes = divmod(round(seconds / 60), 60)
-    return f"{hours} h {minutes:02} min" if hours else f"{minutes} min"
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
-def sentence(text: str) -> str:
-    return text[:1].upper() + text[1:]
-
-
-def _lower_first(text: str) -> str:
-    return text[:1].lower() + text[1:]
-
-
-def printable(text: str) -> str:
-    """Names and labels come from users, and a terminal would obey control characters in them."""
-    return "".join(c if c.isprintable() else "?" for c in text)

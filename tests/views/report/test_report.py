@@ -13,7 +13,7 @@ from gaitmon.classify.bundle import find_bundle
 from gaitmon.commands.main import main
 from gaitmon.samples import Block, Insole
 from gaitmon.store.history import History
-from gaitmon.views import words
+from gaitmon.views import formatting, words
 from gaitmon.views.report import series
 from gaitmon.views.report.document import render_report
 from gaitmon.views.report.study import study_stored_walk
@@ -71,7 +71,7 @@ def test_a_files_report_gives_what_analyze_gives(report, page, data_dir, capsys)
     controls = manifest.training.reference
     assert usual == "{0:.1f}–{2:.1f}".format(*controls.ranges["swing_pct"])
     assert f"percentile of {controls.people} healthy controls aged" in text
-    assert all(words.sentence(f) in text for f in summary["verdicts"]["disease"]["findings"])
+    assert all(formatting.sentence(f) in text for f in summary["verdicts"]["disease"]["findings"])
     assert f"balanced accuracy {manifest.tasks[0].accuracy.balanced_accuracy:.0%}" in text
     assert f"{summary['strides']} found, {summary['steady_strides']} of them steady" in text
     dots = page.locator("path.dots.left").first.get_attribute("d")

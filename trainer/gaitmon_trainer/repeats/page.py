@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from gaitmon.gait.glossary import TERMS
-from gaitmon.views.words import sentence
+from gaitmon.views.formatting import sentence
 from gaitmon_trainer.pages import table
 
 _START = "<!-- From here to the next comment, `gaitmon-train evaluate repeats` writes the text. -->"

@@ -59,7 +59,6 @@ class ByClocks:
         self._offsets, self._turns = list(offsets), [_MIN_PATIENCE] * len(parts)
         self._stamps = [math.nan] * len(parts)
         self._fresh = [False] * len(parts)  # Whether it has spoken since the first sender did.
-        self._previous = -1
         self._times: list[list[float]] = [[] for _ in parts]
         self._values: list[list[Rows]] = [[] for _ in parts]
         self._done = -math.inf

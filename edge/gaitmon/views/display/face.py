@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 from gaitmon.gait.glossary import PACE
 from gaitmon.live.sink import Update
-from gaitmon.views import updates, words
+from gaitmon.views import formatting, updates, words
 from gaitmon.views.measure_table import Place, Row, measure_rows
 
 # Each measure's caption, in full and for a one-bit panel.
@@ -69,7 +69,7 @@ def face_of(update: Update) -> Face:
         large = update.patient and figures and not guiding
         face = replace(face, figures=figures, largest="figures" if large else "words")
     if update.notices and not guiding and (turn % 2 == 0 or not face.figures):
-        notice = words.sentence(update.notices[0].partition(";")[0])
+        notice = formatting.sentence(update.notices[0].partition(";")[0])
         return replace(face, notice=notice, figures=(), largest="words")
     return face
 
@@ -81,7 +81,7 @@ def _timing_screen(screen: words.Screen, turn: int, patient: bool) -> words.Scre
     cause, _, remedy = screen.timing.partition("; ")
     if turns_left or not remedy:
         return words.Screen("open", words.POOR_TIMING, cause, marks=screen.marks)
-    return words.Screen("open", "", words.sentence(remedy), lead="Remedy", marks=screen.marks)
+    return words.Screen("open", "", formatting.sentence(remedy), lead="Remedy", marks=screen.marks)
 
 
 def _figures(update: Update, turn: int) -> tuple[Figure, ...]:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from xml.etree.ElementTree import Element
 
-from gaitmon.views import words
+from gaitmon.views import formatting
 from gaitmon.views.report.markup import tag
 
 Point = tuple[float, float]
@@ -42,7 +42,7 @@ def round_ticks(low: float, high: float, most: int = 5) -> list[float]:
 
 def time_ticks(duration_s: float) -> list[tuple[float, str]]:
     step_s = next((step for step in _TIME_STEPS_S if duration_s <= 10 * step), duration_s // 8)
-    return [(n * step_s, words.clock(n * step_s)) for n in range(int(duration_s / step_s) + 1)]
+    return [(n * step_s, formatting.clock(n * step_s)) for n in range(int(duration_s / step_s) + 1)]
 
 
 class Chart:

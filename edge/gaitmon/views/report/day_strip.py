@@ -7,7 +7,7 @@ from datetime import datetime
 from xml.etree.ElementTree import Element
 
 from gaitmon.store.days import Day, Span
-from gaitmon.views import words
+from gaitmon.views import formatting
 from gaitmon.views.report.markup import entry, tag
 
 Hours = range
@@ -75,9 +75,8 @@ def strip_key() -> list[Element]:
 
 def day_strip(day: Day, hours: Hours) -> Element:
     tall = _HEIGHT - _MARKS_HEIGHT
-    said = (
-        f"{words.span(day.walking_s)} of walking, {words.counted(day.freezes, 'possible freeze')}"
-    )
+    freezes = formatting.counted(day.freezes, "possible freeze")
+    said = f"{formatting.span(day.walking_s)} of walking, {freezes}"
     svg = tag("svg.strip", height=_HEIGHT, role="img", aria_label=said)
     for start, stop in _runs(
         hour for hour in seconds_by_quarter(day.worn_spans) if int(hour) in hours
@@ -124,7 +123,9 @@ def _freeze_marks(day: Day, hours: Hours) -> Iterator[Element]:
     for span in day.freeze_spans:
         by_hour[span.start.hour].append(span)
     for spans in by_hour.values():
-        said = ", ".join(f"{span.start:%H:%M} for {words.span(span.duration_s)}" for span in spans)
+        said = ", ".join(
+            f"{span.start:%H:%M} for {formatting.span(span.duration_s)}" for span in spans
+        )
         yield tag(
             "svg.freeze",
             tag("title", f"Possible freeze at {said}"),

@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import date
 
 from gaitmon.store.history import History, StoredWalk
-from gaitmon.views import words
+from gaitmon.views import formatting, words
 from gaitmon.views.measure_table import measure_rows
 from gaitmon.views.report.force import force_section
 from gaitmon.views.report.freezes import freezes_section
@@ -103,6 +103,6 @@ def _about(study: Study) -> Iterator[tuple[str, str]]:
     if test := words.details_words(details):
         yield "Test", test
     distance = f", {details.distance_m:g} m" if details.distance_m else ""
-    yield "Length", words.clock(study.summary.t) + distance
+    yield "Length", formatting.clock(study.summary.t) + distance
     one_foot = f", {insole.feet[0]} foot only" if len(set(insole.feet)) == 1 else ""
     yield "Insole", f"{insole.kind.upper()}, {insole.rate_hz:.0f} Hz{one_foot}"

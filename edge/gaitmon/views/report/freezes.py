@@ -2,7 +2,7 @@
 
 from xml.etree.ElementTree import Element
 
-from gaitmon.views import words
+from gaitmon.views import formatting, words
 from gaitmon.views.report.markup import section, tag
 from gaitmon.views.report.study import Study
 
@@ -14,10 +14,11 @@ def freezes_section(study: Study) -> Element | None:
     if not freezes:
         return None
     durations_s = [freeze.duration_s for freeze in freezes]
-    total = (
-        f"{words.counted(len(freezes), 'possible freeze')}, {words.span(sum(durations_s))} in all"
-    )
-    listed = [f"{words.clock(f.start_t)} for {f.duration_s:.1f} s" for f in freezes[:_MOST_LISTED]]
+    count = formatting.counted(len(freezes), "possible freeze")
+    total = f"{count}, {formatting.span(sum(durations_s))} in all"
+    listed = [
+        f"{formatting.clock(f.start_t)} for {f.duration_s:.1f} s" for f in freezes[:_MOST_LISTED]
+    ]
     if len(freezes) > _MOST_LISTED:
         listed.append(
             f"and {len(freezes) - _MOST_LISTED} more; the longest {max(durations_s):.1f} s"

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from xml.etree.ElementTree import Element
 
-from gaitmon.views.words import printable
+from gaitmon.views.formatting import printable
 
 Child = Element | str | None
 

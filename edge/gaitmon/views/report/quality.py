@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from gaitmon.records import Summary
-from gaitmon.views import words
+from gaitmon.views import formatting, words
 from gaitmon.views.lines import activity_words
 from gaitmon.views.report.chart import PAGE_WIDTH, Chart, drawing, time_ticks
 from gaitmon.views.report.markup import entry, facts, section, tag
@@ -43,9 +43,9 @@ def cautions(summary: Summary, state: str, rough: bool = True) -> Iterator[str]:
     elif state == "recording":
         yield "The walk is still being recorded. This is the part so far."
     if summary.faults:
-        spent = words.clock(round(summary.state_s.get("sensor_fault", 0)))
+        spent = formatting.clock(round(summary.state_s.get("sensor_fault", 0)))
         faults = "; ".join(summary.faults)
-        yield f"A sensor was faulty for {spent} of {words.clock(summary.t)}: {faults}."
+        yield f"A sensor was faulty for {spent} of {formatting.clock(summary.t)}: {faults}."
     if summary.poor_timing:
         yield f"{words.POOR_TIMING}: {summary.poor_timing}."
     if _lost_share(summary) > _MUCH_LOST:
@@ -64,7 +64,7 @@ def quality_section(study: Study) -> Element:
     for (start_s, state), (stop_s, _) in pairwise([*changes, (summary.t, "")]):
         spent_s.update({state: stop_s - start_s})
     key = [
-        entry(f"i.swatch.{state}", f"{name.lower()} {words.clock(round(spent_s[state]))}")
+        entry(f"i.swatch.{state}", f"{name.lower()} {formatting.clock(round(spent_s[state]))}")
         for state, name in words.STATE_WORDS.items()
         if spent_s[state]
     ]
@@ -79,7 +79,10 @@ def quality_section(study: Study) -> Element:
         *([("Activity", activity)] if (activity := activity_words(summary)) else []),
         ("Strides", f"{summary.strides:,} found, {summary.steady_strides:,} of them steady"),
         ("Left out", f"{unused:,} strides ({causes})" if causes else "None"),
-        *(("Sensor fault", words.sentence(fault)) for fault in summary.faults or ["none found"]),
+        *(
+            ("Sensor fault", formatting.sentence(fault))
+            for fault in summary.faults or ["none found"]
+        ),
     ]
     return section(
         "Activity and signal quality",

@@ -6,7 +6,7 @@ from importlib.metadata import version
 from importlib.resources import files
 from xml.etree.ElementTree import Element, tostring
 
-from gaitmon.views import words
+from gaitmon.views import formatting, words
 from gaitmon.views.report.markup import Child, facts, tag
 
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
@@ -56,7 +56,7 @@ def date_and_time(when: datetime) -> str:
 
 def _style(title: str) -> Element:
     """Every printed sheet names its subject, in case it comes loose."""
-    escaped = "".join(f"\\{ord(character):06x}" for character in words.printable(title))
+    escaped = "".join(f"\\{ord(character):06x}" for character in formatting.printable(title))
     style = Element("style")
     style.text = "".join((files("gaitmon.views") / n).read_text("utf-8") for n in _STYLE_SHEETS)
     style.text += f'@page {{ @bottom-left {{ content: "{escaped}"; }} }}'

@@ -7,7 +7,7 @@ from gaitmon.classify.manifest import Reference
 from gaitmon.gait.glossary import TERMS
 from gaitmon.store.details import WalkDetails
 from gaitmon.store.history import History, StoredWalk
-from gaitmon.views import words
+from gaitmon.views import formatting, words
 from gaitmon.views.change import WITHIN_ONE_VISIT, ChangeRow, Comparison, compare_walks, value_words
 from gaitmon.views.measure_table import (
     AT_A_GLANCE,
@@ -30,7 +30,7 @@ _FACTS: dict[str, Callable[[StoredWalk], str]] = {
     "Test": lambda walk: words.walk_test_words(walk.details),
     "Condition": lambda walk: words.CONDITION_WORDS.get(walk.condition or "", ""),
     "Medication": lambda walk: walk.medication or "",
-    "Length": lambda walk: words.clock(walk.duration_s),
+    "Length": lambda walk: formatting.clock(walk.duration_s),
     "Distance, m": lambda walk: f"{walk.distance_m:g}" if walk.distance_m else "",
     "Steps": lambda walk: f"{walk.steps:,}",
     "Steady strides": lambda walk: f"{walk.summary.steady_strides:,}" if walk.summary else "",
@@ -86,7 +86,7 @@ def _walks_section(
     measures = (
         tag(
             "tr",
-            tag("th", words.sentence(row.term.name), tag("span.unit", f" {row.term.unit}")),
+            tag("th", formatting.sentence(row.term.name), tag("span.unit", f" {row.term.unit}")),
             *(_value_cell(column.get(row.key)) for column in columns),
             tag("td.number.usual", row.usual_words),
         )
@@ -117,7 +117,7 @@ def _walks_section(
 
 def _freezes_words(walk: StoredWalk) -> str:
     durations_s = [freeze.duration_s for freeze in walk.freezes()]
-    return f"{len(durations_s)}, {words.span(sum(durations_s))}" if durations_s else ""
+    return f"{len(durations_s)}, {formatting.span(sum(durations_s))}" if durations_s else ""
 
 
 def _value_cell(row: Row | None) -> Element:
@@ -128,7 +128,7 @@ def _verdicts_section(walks: Sequence[StoredWalk]) -> Element:
     rows, marks = [], dict[str, None]()
     for walk in walks:
         screen = words.stored_screen(walk).of_model(manifest_of(walk))
-        said = [screen.detail, screen.track_record, *map(words.sentence, screen.further)]
+        said = [screen.detail, screen.track_record, *map(formatting.sentence, screen.further)]
         said += screen.marks
         marks |= dict.fromkeys(screen.marks)
         if walk.verdicts and walk.condition not in (None, "usual"):
@@ -199,7 +199,12 @@ def _changes_section(walks: Sequence[StoredWalk], history: History) -> Element |
 
 def _comparison_figure(name: str, comparison: Comparison) -> Element:
     first, second = comparison.first, comparison.second
-    headings = [words.sentence(first.name), words.sentence(second.name), "Change", "Threshold"]
+    headings = [
+        formatting.sentence(first.name),
+        formatting.sentence(second.name),
+        "Change",
+        "Threshold",
+    ]
     headings += ["Cost"] * comparison.is_dual_task
     head = tag("tr", tag("th"), *(tag("th.number", heading) for heading in headings))
     rows = (_change_row(row, len(headings)) for row in comparison.rows if row.key in AT_A_GLANCE)

@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element, tostring
 
 from gaitmon.store.days import BOUT_LENGTHS, LONG_BOUT_S, MIN_WEAR_S, Day, empty_day
 from gaitmon.store.history import History, StoredWalk
-from gaitmon.views import words
+from gaitmon.views import formatting, words
 from gaitmon.views.measure_table import UNKNOWN
 from gaitmon.views.report.day_strip import day_strip, hour_axis, hours_shown, strip_key
 from gaitmon.views.report.markup import Child, section, tag
@@ -75,7 +75,7 @@ def _cautions(days: Sequence[Day], history: History) -> Iterator[str]:
     summaries = [words.summary_of(walk) for walk in walks]
     if faulty_s := sum(summary.state_s.get("sensor_fault", 0) for summary in summaries):
         faults = dict.fromkeys(fault for summary in summaries for fault in summary.faults)
-        spent = words.span(faulty_s)
+        spent = formatting.span(faulty_s)
         yield f"A sensor was faulty for {spent} of these recordings: {'; '.join(faults)}."
     for cause in dict.fromkeys(filter(None, (summary.poor_timing for summary in summaries))):
         yield f"{words.POOR_TIMING}: {cause}."
@@ -86,11 +86,14 @@ def _averages(days: Sequence[Day]) -> Element:
     freezes, frozen_s = sum(day.freezes for day in days), sum(day.frozen_s for day in days)
     tiles = [
         (f"{fmean(day.steps for day in full):,.0f}" if full else UNKNOWN, "steps a day"),
-        (words.span(fmean(day.walking_s for day in full)) if full else UNKNOWN, "of walking a day"),
+        (
+            formatting.span(fmean(day.walking_s for day in full)) if full else UNKNOWN,
+            "of walking a day",
+        ),
         (f"{len(full)} of {len(days)}", "days worn long enough"),
         (f"{freezes:,}", f"possible freeze{'s' * (freezes != 1)}"),
     ]
-    lasted = f"The possible freezes lasted {words.span(frozen_s)} in all. " * bool(freezes)
+    lasted = f"The possible freezes lasted {formatting.span(frozen_s)} in all. " * bool(freezes)
     return tag(
         "section",
         tag("div.tiles", *(tag("p", tag("b", figure), meaning) for figure, meaning in tiles)),
@@ -104,9 +107,9 @@ def _day_name(day: Day) -> str:
 
 def _day_row(day: Day, strip: Element) -> Element:
     """On a day with little wear that is what is said first, and the steps are only a footnote."""
-    steps, worn = words.counted(day.steps, "step"), f"worn {words.span(day.worn_s)}"
+    steps, worn = formatting.counted(day.steps, "step"), f"worn {formatting.span(day.worn_s)}"
     if not day.little_wear:
-        first, second = steps, f"{words.span(day.walking_s)} walking"
+        first, second = steps, f"{formatting.span(day.walking_s)} walking"
     elif not day.worn_s:
         first, second = "Not worn" if day.recorded_s else "Not recorded", ""
     else:
@@ -134,7 +137,7 @@ _COLUMNS: dict[str, dict[str, Callable[[Day], str]]] = {
     "": {
         "Worn": lambda day: f"{day.worn_s / 3600:.1f} h",
         "Steps": lambda day: f"{day.steps:,}",
-        "Walking": lambda day: words.span(day.walking_s),
+        "Walking": lambda day: formatting.span(day.walking_s),
     },
     "Bouts of walking": dict(zip(_BOUT_HEADINGS, map(_bouts, BOUT_LENGTHS), strict=True)),
     f"In bouts from {LONG_BOUT_S} s": {
@@ -143,7 +146,7 @@ _COLUMNS: dict[str, dict[str, Callable[[Day], str]]] = {
     },
     "Possible freezes": {
         "Number": lambda day: f"{day.freezes:,}",
-        "Time": lambda day: words.span(day.frozen_s) if day.frozen_s else UNKNOWN,
+        "Time": lambda day: formatting.span(day.frozen_s) if day.frozen_s else UNKNOWN,
     },
 }
 

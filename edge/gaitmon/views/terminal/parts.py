@@ -10,11 +10,12 @@ from rich.text import Text
 from gaitmon.live.sink import Update
 from gaitmon.samples import FEET
 from gaitmon.snapshot import Snapshot
-from gaitmon.views import words
+from gaitmon.views import formatting, words
+from gaitmon.views.formatting import printable
 from gaitmon.views.measure_table import BAND, Row
 from gaitmon.views.trace import Trace
 from gaitmon.views.updates import is_between_walks, tally_of
-from gaitmon.views.words import Screen, printable
+from gaitmon.views.words import Screen
 
 COLUMN_S = 1 / 15
 LABEL_WIDTH = 11
@@ -55,7 +56,7 @@ def heading(update: Update, screen: Screen, width: int) -> list[Text]:
     said = {"Walk": words.details_words(details)}
     if update.patient and (today := update.today):
         said["Today"] = (
-            f"{words.counted(today.steps, 'step')}, {words.span(today.walking_s)} walking"
+            f"{formatting.counted(today.steps, 'step')}, {formatting.span(today.walking_s)} walking"
         )
     labelled = ((name.ljust(LABEL_WIDTH), text) for name, text in said.items() if text)
     return [line, *(Text.assemble((name, "bold"), text) for name, text in labelled)]

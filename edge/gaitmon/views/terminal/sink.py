@@ -6,14 +6,14 @@ from rich.text import Text
 from gaitmon.classify.manifest import Reference
 from gaitmon.live.sink import Sink, Update
 from gaitmon.records import Summary
-from gaitmon.views import words
+from gaitmon.views import formatting, words
+from gaitmon.views.formatting import printable
 from gaitmon.views.lines import activity_words, stride_words, tally_words
 from gaitmon.views.measure_table import AT_A_GLANCE, ESTIMATE_NOTE, controls_words, measure_rows
 from gaitmon.views.terminal import parts
 from gaitmon.views.terminal.painter import Painter
 from gaitmon.views.trace import Trace
 from gaitmon.views.updates import measures_of, reference_of, screen_of
-from gaitmon.views.words import printable
 
 _WIDEST = 100
 # From this height on there is room for taller graphs, and for air between them.
@@ -52,7 +52,10 @@ class TerminalSink(Sink):
         )
         above = [
             *parts.heading(update, screen, width),
-            *(parts.badge(words.sentence(notice), "white on red") for notice in update.notices),
+            *(
+                parts.badge(formatting.sentence(notice), "white on red")
+                for notice in update.notices
+            ),
             *air,
             *parts.foot(0, snapshot, self._trace, width, rows=2 + tall),
             *parts.foot(1, snapshot, self._trace, width, rows=2 + tall),

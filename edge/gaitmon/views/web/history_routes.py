@@ -15,7 +15,7 @@ from bottle import request
 from gaitmon.errors import GaitmonError
 from gaitmon.store.history import StoredWalk
 from gaitmon.store.wearer import clean_wearer, similar_wearers
-from gaitmon.views import words
+from gaitmon.views import formatting, words
 from gaitmon.views.change import compare_walks
 from gaitmon.views.measure_table import measure_rows
 from gaitmon.views.web.parts import Json, result_json, screen_json, title_of
@@ -208,7 +208,7 @@ def _listed(walk: StoredWalk, with_verdict: bool = False) -> Json:
         "started": walk.started.isoformat(timespec="seconds"),
         "state": walk.state,
         "title": title_of(walk.details),
-        "length": words.clock(walk.duration_s),
+        "length": formatting.clock(walk.duration_s),
         "strides": walk.stride_count,
         "speed": "".join(f"{'≈' * bool(row.error)}{row.number(row.value)} m/s" for row in speeds),
         "screen": screen_json(words.stored_screen(walk) if with_verdict else _NO_VERDICT_SHOWN),

@@ -12,7 +12,7 @@ from gaitmon.records import Summary
 from gaitmon.samples import FEET, VGRF_POSITIONS, Foot
 from gaitmon.snapshot import Snapshot
 from gaitmon.store.details import WalkDetails
-from gaitmon.views import sole, words
+from gaitmon.views import formatting, sole, words
 from gaitmon.views.lines import stride_words
 from gaitmon.views.measure_table import (
     AT_A_GLANCE,
@@ -76,7 +76,7 @@ def _worded_parts(update: Update) -> Json:
             "usual_stride_s": next((row.usual for row in rows if row.key == "stride_s"), None),
         },
         "result": update.ended and _ended_json(update.ended, reference, update.patient),
-        "today": today and {"steps": today.steps, "walking": words.span(today.walking_s)},
+        "today": today and {"steps": today.steps, "walking": formatting.span(today.walking_s)},
         "beat": update.beat_spm,
     }
 
@@ -89,7 +89,7 @@ def _restless_parts(update: Update) -> Json:
             "state": snapshot.state,
             "words": words.state_words(snapshot.state, snapshot.activity),
             "tally": tally_of(update),
-            "notices": [f"{words.sentence(notice)}." for notice in update.notices],
+            "notices": [f"{formatting.sentence(notice)}." for notice in update.notices],
             "stride": stride_words(snapshot.stride) if snapshot.stride else "",
         },
         "test": {
@@ -116,7 +116,7 @@ def _fit(update: Update) -> Json:
     else:
         tone: words.Tone = "fault" if snapshot.state == "link_lost" else "quiet"
         feet = [_foot_json(foot, tone, "No signal", "") for foot in FEET]
-        note = words.sentence(snapshot.detail or "waiting for the insoles")
+        note = formatting.sentence(snapshot.detail or "waiting for the insoles")
     return {"has_samples": has_samples, "feet": feet, "note": note}
 
 
@@ -124,7 +124,7 @@ def _health(update: Update, foot: Foot) -> tuple[words.Tone, str, str]:
     if update.insole and foot not in update.insole.feet:
         return "open", "No insole", words.ONE_FOOT
     if fault := update.snapshot.faults.get(foot):
-        return "fault", "Sensor fault", words.sentence(fault.removeprefix(f"{foot} foot: "))
+        return "fault", "Sensor fault", formatting.sentence(fault.removeprefix(f"{foot} foot: "))
     if foot in update.stepped:
         return "typical", "Working", "Its steps are found"
     return "quiet", "Not tried yet", "Take a few steps"
@@ -143,14 +143,14 @@ def result_json(summary: Summary, details: WalkDetails, reference: Reference | N
     rows = [row for row in measure_rows(summary.measures, reference) if row.value is not None]
     cautions = [f"Sensor fault: {fault}." for fault in summary.faults]
     if summary.freezes:
-        freezes = words.counted(summary.freezes, "possible freeze")
+        freezes = formatting.counted(summary.freezes, "possible freeze")
         cautions.append(f"{freezes}, {summary.frozen_s:.0f} s in all. {words.FREEZE_NOTE}")
     if not rows:
         cautions.append("There was too little steady walking to measure.")
     return {
         "wearer": details.wearer,
         "title": title_of(details),
-        "tally": f"{words.clock(summary.t)} · {words.counted(summary.strides, 'stride')}",
+        "tally": f"{formatting.clock(summary.t)} · {formatting.counted(summary.strides, 'stride')}",
         "screen": screen_json(words.summary_screen(summary, reference)),
         "rows": [row_json(row) for row in rows],
         "cautions": cautions,

@@ -10,7 +10,7 @@ from typing import Any
 from bottle import Bottle, HTTPResponse, request, response
 
 from gaitmon.errors import GaitmonError
-from gaitmon.views import words
+from gaitmon.views import formatting
 from gaitmon.views.web import history_routes as past
 from gaitmon.views.web import live_routes as live
 from gaitmon.views.web.site import Site, asked, not_for_patients, refusal
@@ -94,7 +94,7 @@ class Page(Bottle):  # type: ignore[misc]
         if why.startswith(("Not found", "Method not allowed")):  # Bottle's own.
             response.status, why = HTTPStatus.NOT_FOUND.value, "there is no such page"
         response.content_type = "text/plain; charset=utf-8"
-        return words.sentence(f"{why}.").encode(errors="replace").decode()
+        return formatting.sentence(f"{why}.").encode(errors="replace").decode()
 
     def wsgi(self, environ: dict[str, Any], start_response: Callable[..., Any]) -> Any:
         def start(status: str, headers: list[tuple[str, str]], *failure: Any) -> Any:
