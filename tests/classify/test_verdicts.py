@@ -11,6 +11,7 @@ from gaitmon.monitor import Monitor
 from gaitmon.samples import Block
 from gaitmon_sim.insoles import INSOLES, VirtualInsole
 from gaitmon_sim.walker import Walker
+from gaitmon_trainer.timing import links
 from insole_parts import of_type
 from walking import judged, monitored, recorded
 
@@ -182,6 +183,17 @@ def test_another_labs_volunteers_on_real_heel_and_ball_insoles_are_seldom_told_i
     assert len(verdicts) >= 15
     assert sum(map(told_ill, verdicts)) <= 0.05 * len(paths)
     assert sum(verdict.label == "control" for verdict in verdicts) >= len(verdicts) / 3
+
+
+@pytest.mark.once
+def test_a_noisy_converter_names_no_disease(data_dir):
+    """Without the check of noise, a fifth of these walks were told ill."""
+    for path in sorted(data_dir.glob("outside/heel-ball/N*_[345].csv.gz")):
+        insole, values = recorded(path)
+        insole, block = links.noisy(0.03, insole, np.round(1000 * values))
+        summary = judged(insole, block)[-1]
+        assert "noise" in summary.poor_timing
+        assert not any(map(told_ill, summary.verdicts.values()))
 
 
 @pytest.mark.parametrize("person", ["JuCo04", "JuCo06", "JuCo11"])

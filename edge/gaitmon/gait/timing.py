@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gaitmon.gait.alignment import Alignment
+from gaitmon.gait.noise import Noise
 from gaitmon.gait.update_rate import UpdateRate
 from gaitmon.records import Contact
 from gaitmon.samples import FEET, Block, Insole, Stamps
@@ -24,6 +25,8 @@ SPAN_S = 4.0
 MIN_RATE_HZ = (35.0, 7.0)
 MAX_JITTER_S = (0.005, 0.06)
 MAX_LOST_SHARE = (0.12, 0.7)
+# Of a step's load. More moves a gentle heel strike by as much as the limit for jitter.
+MAX_NOISE_SHARE = 0.015
 # Between the feet's clocks. A slow walker's own steps can be further from even, so both must hold.
 MAX_OFFSET_S, MAX_OFFSET_STRIDES = 0.08, 0.06
 # Clocks that lie several strides apart look right now and then, as the pace changes.
@@ -70,6 +73,7 @@ class TimingCheck:
         self._channels = {column: found for column, found in enumerate(channels) if len(found)}
         self._stamps = (Stamps(), Stamps())
         self._updates = {column: UpdateRate(insole.rate_hz) for column in self._channels}
+        self._noise = {column: Noise(insole.rate_hz) for column in self._channels}
         self._alignment = Alignment()
         self._apart_s = deque([0.0], maxlen=_OFFSET_SPANS)
         self._contacts: int | None = None
@@ -100,7 +104,7 @@ class TimingCheck:
                 self._apart_s.append(0.0)
         # Feet at rest show nothing, so what was found before stands.
         if self._contacts is None or self._contacts >= _WALKING_CONTACTS:
-            self._look_for_slow_source(missing)
+            self._examine_signals(missing)
         self._contacts = self._contacts and 0
         self._span.fill(np.nan)
         found = self._judge()
@@ -109,7 +113,7 @@ class TimingCheck:
             # The first words stay while the grade does, or their figure would change every span.
             self.now = found if found.grade != self.now.grade else self.now
 
-    def _look_for_slow_source(self, missing: list[NDArray[np.bool_]]) -> None:
+    def _examine_signals(self, missing: list[NDArray[np.bool_]]) -> None:
         self._clean_spans += self._contacts is not None
         look, skipped = divmod(self._clean_spans, _SPANS_A_LOOK)
         feet = list(zip(self._channels.items(), missing, strict=True))
@@ -120,9 +124,10 @@ class TimingCheck:
             updates, skipped = self._updates[column], 1
             # Closing up a gap shifts the beat of the bends, but leaves the stairs as they were.
             if 2 * np.count_nonzero(lost) < len(lost):
-                updates.examine(
-                    self._span[channels][:, ~lost] if lost.any() else self._span[channels]
-                )
+                signals = self._span[channels][:, ~lost] if lost.any() else self._span[channels]
+                updates.examine(signals)
+                if self._contacts:
+                    self._noise[column].examine(signals)
             if updates.slow and updates.slow.rate_hz < 1.2 * MIN_RATE_HZ[0]:
                 self._clean_spans = 0
 
@@ -160,6 +165,12 @@ class TimingCheck:
                 return (
                     f"the samples' times are uneven by {1000 * jitter_s:.0f} ms",
                     "stamp each sample on the insole's own board, not where it arrives",
+                )
+        for column, noise in self._noise.items():
+            if not limit and noise.share > MAX_NOISE_SHARE:
+                return (
+                    f"the {FEET[column]} foot's signal has {noise.share:.1%} noise",
+                    "check its leads, use a resistor that gives a larger signal, or sample faster",
                 )
         # Each foot's own times, and so the means, hold whatever lies between the two clocks.
         if not limit and (apart_s := max(self._apart_s)):

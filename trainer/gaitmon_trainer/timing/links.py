@@ -58,6 +58,15 @@ def lossy(share: float, insole: Insole, values: Floats) -> Delivered:
     return replace(insole, rate_hz=_RADIO_HZ), Block(0, rows, (Stamps(0, share),) * 2)
 
 
+def noisy(share: float, insole: Insole, values: Floats) -> Delivered:
+    """At 100 Hz, with white noise of this share of a step's load in each foot's sum."""
+    rows = _read(insole, values, _grid(insole, values, _ROWS_HZ))
+    same_foot = np.equal.outer(insole.feet, insole.feet)
+    spreads = share * np.ptp(rows @ same_foot, axis=0) / np.sqrt(same_foot.sum(axis=0))
+    noise = spreads * np.random.default_rng(len(values)).standard_normal(rows.shape)
+    return replace(insole, rate_hz=_ROWS_HZ), Block(0, (rows + noise).astype(np.float32))
+
+
 def right_late(late_s: float, insole: Insole, values: Floats) -> Delivered:
     rows = round(late_s * insole.rate_hz)
     right = np.array(insole.feet) == "right"
@@ -71,6 +80,7 @@ LINKS: dict[str, Link] = {
     **{f"{hz} Hz, held": partial(held, hz) for hz in (50, 40, 30, 20, 10, 5)},
     **{f"50 Hz, jitter of {ms} ms": partial(jittered, ms / 1000) for ms in (3, 6, 9, 12, 20, 50)},
     **{f"50 Hz, {pct}% lost": partial(lossy, pct / 100) for pct in (5, 10, 20, 30, 60)},
+    **{f"100 Hz, noise of {pct}%": partial(noisy, pct / 100) for pct in (1, 2, 3, 5)},
     **{f"Right foot {ms} ms late": partial(right_late, ms / 1000) for ms in (40, 70, 100, 200)},
 }
 
