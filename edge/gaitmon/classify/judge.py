@@ -144,11 +144,11 @@ class Judge:
         return self._record(t, pool, probabilities, decision, words, why)
 
     def _doubt(self, task: Task, decision: Decision, measures: Measures) -> str | None:
-        """Why the measures do not bear out what the network says, if they do not."""
+        """Why the measures could not bear out a verdict, if they could not."""
         if decision.statement == task.healthy_label:
             measure = far_outside(measures, self._manifest.training.reference)
             return measure and f"the {measure} is too far from the controls' for typical walking"
-        if decision.outcome != "unsure" and task.least_stance_pct:
+        if task.least_stance_pct:
             for foot in FEET:
                 if (measures.get(f"{foot}_stance_pct") or 100) < task.least_stance_pct:
                     return (
