@@ -13,7 +13,6 @@ from gaitmon.gait.strides import FootStride
 from gaitmon.records import STRIDE_COLUMNS, Stride
 from gaitmon.samples import VGRF_POSITIONS, Floats
 
-CURVE_POINTS = 50
 STANCE_POINTS = 20
 SHAPE_POINTS = 10
 _columns_of = attrgetter(*STRIDE_COLUMNS)
@@ -83,16 +82,6 @@ class Cycle:
         first = self.sensors[before]
         forces: Loads = first + (self.sensors[before + 1] - first) * (rows - before)[..., None]
         return forces
-
-    @cached_property
-    def curves(self) -> Loads:
-        """Load over each foot's own stride, (2, CURVE_POINTS)."""
-        curves = np.full((2, CURVE_POINTS), np.nan)
-        for column, foot in enumerate(self.feet):
-            if foot:
-                times_s = np.linspace(foot.strike_s, foot.end_s, CURVE_POINTS)
-                curves[column] = self.load_at(column, times_s)
-        return curves
 
     @cached_property
     def stance_forces_n(self) -> Loads:

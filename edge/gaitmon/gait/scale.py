@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 # Above this share of the range, a foot counts as loaded.
 _LOADED_SHARE = 0.05
-# An even stance has its median at three quarters of its peak, and so gets a plateau of 1.
-_MEDIANS = 1.3
+# A stance whose median reaches this share of the range is even. Below it the plateau falls with the
+# square, since a weak heel's edge is lower still than the median.
+_EVEN_MEDIAN = 0.6
 # Levels must stay clear of the noise, and of a dead heel sensor's trace, such as hunt20's.
 _LEAST_RIPPLES, _LEAST_PLATEAU = 8, 0.4
 
@@ -37,4 +38,4 @@ def plateau_share(
     if first == len(sorted_loads):
         return 1.0
     median = (sorted_loads[(first + len(sorted_loads)) // 2] - floor) / extent
-    return min(max(_MEDIANS * median, _LEAST_RIPPLES * ripple, _LEAST_PLATEAU), 1.0)
+    return min(max((median / _EVEN_MEDIAN) ** 2, _LEAST_RIPPLES * ripple, _LEAST_PLATEAU), 1.0)
