@@ -6,7 +6,7 @@ The signal takes the path that it takes in a real insole:
 2. Each foot's board samples them at its own rate and on its own clock.
 3. A pad conducts nothing under its threshold, creeps up under a lasting load, and unloads slowly.
 4. A divider saturates as F / (F + knee), or a switch closes.
-5. A converter adds noise and rounds to its bits.
+5. A filter may smooth that. A converter adds noise, may reach its top, and rounds to its bits.
 
 These are models of hardware, with ranges chosen to be wide. None was fitted to a real insole.
 """
@@ -57,6 +57,10 @@ class VirtualInsole:
     """How much more sensitive the right foot's pads are than the left's."""
     heel_gain: float = 1.0
     """How much more sensitive each foot's first pad, the heel's, is than its others."""
+    smoothing_s: float = 0.0
+    """The time constant of a low-pass filter, as many sketches have."""
+    ceiling_n: float = math.inf
+    """The force at which the converter reaches the end of its range."""
     noise_share: float = 0.002
     """The noise's standard deviation, as a share of full scale."""
     bits: int = 10
@@ -91,7 +95,7 @@ class VirtualInsole:
         heel = [pad == feet.index(foot) and feet.count(foot) > 1 for pad, foot in enumerate(feet)]
         gains = np.where(right, self.right_gain, 1) * np.where(heel, self.heel_gain, 1)
         late_s = np.maximum(np.where(right, self.right_late_s, -self.right_late_s), 0)
-        memory_s = late_s.max() + _DECAY_SPANS * (_CREEP_S + self.unloading_s)
+        memory_s = late_s.max() + _DECAY_SPANS * (_CREEP_S + self.unloading_s + self.smoothing_s)
         memory_samples = math.ceil(memory_s * source.rate_hz) + 1
         step = source.rate_hz / self.rate_hz
         past, stop, next_index = np.empty((0, len(feet))), -1, 0
@@ -114,7 +118,7 @@ class VirtualInsole:
             next_index = int(indices[-1]) + 1
 
     def _levels(self, force_n: Signal, feet: tuple[Foot, ...]) -> Signal:
-        """Each channel's voltage, from 0 to 1."""
+        """Each channel's voltage, where the converter's range is 0 to 1."""
         felt_n = np.nan_to_num(np.maximum(force_n - self.threshold_n, 0))
         if self.creep_share:
             felt_n *= 1 + self.creep_share * _lagging(np.sign(felt_n), _CREEP_S * self.rate_hz)
@@ -124,7 +128,11 @@ class VirtualInsole:
         if self.parallel:
             firsts = [feet.index(foot) for foot in dict.fromkeys(feet)]
             felt_n = np.add.reduceat(felt_n, firsts, axis=1)
-        levels: Signal = np.sign(felt_n) if self.switch else felt_n / (felt_n + self.knee_n)
+        divided = felt_n / (felt_n + self.knee_n) * (1 + self.knee_n / self.ceiling_n)
+        levels: Signal = np.sign(felt_n) if self.switch else divided
+        if self.smoothing_s and not self.switch:
+            smooth = _lagging(np.nan_to_num(levels), self.smoothing_s * self.rate_hz)
+            levels = np.where(np.isnan(levels), np.nan, smooth)
         return levels
 
     def _counts(self, levels: Signal, rng: np.random.Generator) -> NDArray[np.float32]:
@@ -153,7 +161,7 @@ INSOLES = {
 _HEELS = ((0,), (0,), (0, 1), (0, 2), (1, 2), (0, 1, 2))
 _BALLS = ((5,), (6,), (6,), (5, 6), (4, 6), (3, 5))
 _OTHERS: tuple[Pads, ...] = ((), (), (), ((7,),), ((3,), (7,)), ((3, 4),), ((3, 4), (7,)))
-_SWITCH_SHARE = 0.12
+_SWITCH_SHARE, _SMOOTHED_SHARE, _CLIPPED_SHARE = 0.12, 0.2, 0.2
 
 
 def named_insole(name: str) -> VirtualInsole:
@@ -192,6 +200,8 @@ def random_insole(seed: int) -> VirtualInsole:
         rate_hz=float(rng.choice((50, 60, 80, 100, 100, 100, 200))),
         right_late_s=0 if rng.random() < 0.3 else rng.uniform(-0.04, 0.04),
         heel_gain=log_uniform(0.5, 2),
+        smoothing_s=rng.uniform(0.01, 0.05) if rng.random() < _SMOOTHED_SHARE else 0,
+        ceiling_n=log_uniform(60, 300) if rng.random() < _CLIPPED_SHARE else math.inf,
         seed=seed,
     )
 

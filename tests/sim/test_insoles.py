@@ -73,6 +73,14 @@ def test_an_fsr_walk_keeps_its_steps_despite_standing_first_or_a_pressing_shoe(d
     assert share_found(truth, records, within_s=0.1, after_s=0) > 0.97
 
 
+def test_a_low_ceiling_flattens_the_stance_and_smoothing_slows_the_edges(walk):
+    _, plain = remade(PLAIN, walk)
+    _, clipped = remade(replace(PLAIN, ceiling_n=200), walk)
+    _, smooth = remade(replace(PLAIN, smoothing_s=0.05), walk)
+    assert np.mean(plain == 1023) == 0 < 0.4 < np.mean(clipped == 1023)
+    assert np.diff(smooth[50:], axis=0).max() < 0.6 * np.diff(plain[50:], axis=0).max()
+
+
 def test_switches_are_off_or_on(walk):
     assert set(remade(INSOLES["switches"], walk)[1].flat) == {0, 1}
 
