@@ -119,6 +119,18 @@ def test_no_stride_spans_a_gap_that_could_hide_a_contact(gap_s):
     assert records[-1].samples_lost == resume - 6000
 
 
+@pytest.mark.parametrize("early_s", [0.06, 0.08, 0.1])
+def test_the_line_across_a_gap_is_not_taken_for_an_early_heel_strike(early_s):
+    walk = Walker().walk(40)
+    strikes_s = [c.t for c in walk.contacts if (c.foot, c.kind) == ("left", "heel_strike")]
+    cut, resume = (round(300 * (strikes_s[20] + offset_s)) for offset_s in (-early_s, 0.11))
+    monitor = Monitor(walk.insole)
+    records = monitor.feed(Block(0, walk.values[:cut]))
+    records += monitor.feed(Block(resume, walk.values[resume:])) + monitor.finish()
+    assert not [c for c in of_type(records, "contact") if cut - 6 < 300 * c.t < cut + 6]
+    assert all(np.abs(np.subtract(strikes_s, s.t)).min() < 0.02 for s in of_type(records, "stride"))
+
+
 def test_one_lost_frame_costs_no_stride():
     walk = Walker().walk(40)
     monitor = Monitor(walk.insole)

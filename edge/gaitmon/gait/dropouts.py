@@ -21,6 +21,7 @@ class Dropouts:
         self._memory = memory_samples
         self._channels = [np.flatnonzero([f == foot for f in insole.feet]) for foot in FEET]
         self._spans: list[deque[list[int]]] = [deque(), deque()]
+        self._long_bridges: deque[tuple[int, int]] = deque()
         self._last_row: Floats = np.zeros(len(insole.feet), np.float32)
         self._stop: int | None = None
         self.ever = False
@@ -34,6 +35,8 @@ class Dropouts:
         if bridged:
             for column in (0, 1):
                 self._note(column, start - gap, start)
+            if gap > self._harmless:
+                self._note_long_bridge(start - gap, start)
         if np.isnan(values).any():
             values = self._held(start, values)
         if bridged:
@@ -44,6 +47,9 @@ class Dropouts:
 
     def hides(self, column: int, start: float, stop: float) -> bool:
         """Whether enough of this foot's samples to hide a contact are missing in [start, stop)."""
+        # The line across a gap can pass for an edge from its first sample, so it counts whole.
+        if any(first < stop and end > start for first, end in self._long_bridges):
+            return True
         for first, end in reversed(self._spans[column]):
             if end <= start:
                 break
@@ -67,6 +73,11 @@ class Dropouts:
             for first, stop in np.flatnonzero(np.diff(missing, append=False)).reshape(-1, 2):
                 self._note(column, start + int(first), start + int(stop))
         return values[1:]
+
+    def _note_long_bridge(self, start: int, stop: int) -> None:
+        self._long_bridges.append((start, stop))
+        while self._long_bridges[0][1] < start - self._memory:
+            self._long_bridges.popleft()
 
     def _note(self, column: int, start: int, stop: int) -> None:
         spans, self.ever = self._spans[column], True
