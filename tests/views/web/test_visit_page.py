@@ -6,6 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from gaitmon.store.history import History
+from live_parts import wait_until
 from served_page import SIZES, assert_in_reach, monitored
 from stored_walks import store_synthetic
 from view_scenes import DISEASES
@@ -91,6 +92,7 @@ def test_walks_are_compared_corrected_and_deleted_and_a_patient_sees_none_of_it(
 ):
     page.set_viewport_size(SIZES["panel"])
     with monitored(tmp_path, ("--speed", 4), "--wearer", ANN, "--condition", "daily") as (_, url):
+        wait_until(lambda: len(history.walks()) == 3)
         page.goto(f"{url}#walks")
         expect(page.locator("#walks-list b")).to_have_text([ANN, ANN, BO])
         expect(page.locator("#walks-list .said")).to_have_text([""] * 3)
