@@ -70,3 +70,10 @@ def test_a_command_with_its_model_loads_no_package_that_it_was_not_asked_for(com
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert "onnxruntime" in loaded
     assert not set(loaded) & (DESKTOP_ONLY | ONLY_WHEN_ASKED_FOR)
+
+
+def test_monitoring_a_port_spends_no_memory_on_the_readers_of_files():
+    code = "import sys, gaitmon.commands.run; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert "gaitmon.sources.ports" in loaded
+    assert "gaitmon.sources.files" not in loaded

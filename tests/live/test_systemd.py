@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from gaitmon.commands import run
-from gaitmon.commands.source_options import ports_name, required_ports
+from gaitmon.commands.port_options import ports_name, required_ports
 from live_parts import Collector, run_loop
 from running import GAITMON, tool
 

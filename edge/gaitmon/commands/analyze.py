@@ -8,9 +8,9 @@ from collections.abc import Generator, Iterable
 from contextlib import AbstractContextManager, closing, nullcontext, suppress
 
 from gaitmon.commands.analysis import Analysis, Result, open_source, summarise_all
+from gaitmon.commands.file_options import add_foot_file_options, foot_files
 from gaitmon.commands.input_options import add_input_options
 from gaitmon.commands.results_table import print_csv, print_table
-from gaitmon.commands.source_options import add_foot_file_options, foot_files
 from gaitmon.commands.walk_options import (
     add_walk_options,
     names_a_stored_walk,

@@ -16,7 +16,7 @@ from gaitmon.classify.bundle import find_bundle, list_bundles
 from gaitmon.classify.model import DEFAULT_MODELS, Model, load_model
 from gaitmon.classify.runtimes import available_runtimes, choose_runtime
 from gaitmon.commands.input_options import add_input_options, input_options
-from gaitmon.commands.source_options import Ports, add_port_options, named_ports, ports_name
+from gaitmon.commands.port_options import Ports, add_port_options, named_ports, ports_name
 from gaitmon.commands.walk_options import add_model_options, add_store_option
 from gaitmon.errors import GaitmonError
 from gaitmon.monitor import Monitor

@@ -2,6 +2,8 @@
 
 import argparse
 
+from gaitmon.errors import GaitmonError
+from gaitmon.samples import FEET, Foot
 from gaitmon.sources.options import InputOptions
 
 _DEFAULTS = InputOptions()
@@ -42,3 +44,11 @@ def input_options(args: argparse.Namespace) -> InputOptions:
     if args.columns is not None:
         columns = tuple(entry.strip().lower() for entry in args.columns.split(","))
     return InputOptions(args.rate, columns, args.polarity, args.baud)
+
+
+def named_feet(args: argparse.Namespace) -> dict[Foot, str]:
+    feet = {foot: name for foot in FEET if (name := getattr(args, foot)) is not None}
+    for foot, name in feet.items():
+        if not name.strip():
+            raise GaitmonError(f"--{foot} is empty; name that foot's source, or leave the flag out")
+    return feet

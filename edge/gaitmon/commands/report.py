@@ -6,8 +6,8 @@ from datetime import date
 from pathlib import Path
 
 from gaitmon.classify.model import load_model
+from gaitmon.commands.file_options import add_foot_file_options, foot_files
 from gaitmon.commands.input_options import add_input_options, input_options
-from gaitmon.commands.source_options import add_foot_file_options, foot_files
 from gaitmon.commands.walk_options import (
     add_model_options,
     add_store_option,

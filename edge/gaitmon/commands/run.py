@@ -14,7 +14,7 @@ from gaitmon.classify.bundle import find_bundle
 from gaitmon.classify.model import DEFAULT_MODELS, Model, load_model
 from gaitmon.commands.cue_options import add_cue_options, cue_tempo_pct
 from gaitmon.commands.input_options import add_input_options, input_options
-from gaitmon.commands.source_options import (
+from gaitmon.commands.port_options import (
     Ports,
     add_port_options,
     open_ports,
