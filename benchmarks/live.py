@@ -19,10 +19,12 @@ from gaitmon_sim.sources import open_source
 # Costs are counted once the model is giving verdicts.
 _SPAN_S = (35.0, 95.0)
 _QUICK_SPAN_S = (8.0, 14.0)
+_WARM_UP_S = 4.0
 _READLINE = (sys.executable, "-m", "benchmarks.baselines.readline", "{0}")
 _PAGE = ("--web", "0")
 _DISPLAY = ("--display", "{folder}/display.png")
 _VGRF, _TWO_BOARDS, _SHOES_OFF = "VGRF at 100 Hz", "A board for each foot", "Shoes off"
+_BOTH_VIEWS = "The page and the display"
 
 
 class _Run(NamedTuple):
@@ -63,7 +65,7 @@ def _runs(setup: Setup, duration_s: float) -> dict[str, _Run]:
         _TWO_BOARDS: _Run(monitor(ports=("--left", "{0}", "--right", "{1}")), feet),
         "The page, with one viewer": _Run(monitor(*_PAGE), frames, 0.7, 80),
         "A colour display": _Run(monitor(*_DISPLAY), frames),
-        "The page and the display": _Run(monitor(*_PAGE, *_DISPLAY), frames, max_mib=90),
+        _BOTH_VIEWS: _Run(monitor(*_PAGE, *_DISPLAY), frames, max_mib=90),
         _SHOES_OFF: _Run(monitor(), [list(transmit(insole, empty))]),
     }
 
@@ -90,9 +92,17 @@ def _writing(what: str, cost: Cost, max_mb: float | None = None) -> Row:
     return Row(what, f"{mb:.0f} MB an hour", target=at_most(mb, max_mb, " MB"))
 
 
+def _warm_up(run: _Run) -> None:
+    """Libraries that were installed uncompiled take 6 MiB more on their first import."""
+    first = [[packet for packet in board if packet.due_s < _WARM_UP_S + 1] for board in run.boards]
+    measure(run.command, first, 0, _WARM_UP_S)
+
+
 def live_tables(setup: Setup) -> Tables:
     span_s = _QUICK_SPAN_S if setup.quick else _SPAN_S
     runs = _runs(setup, span_s[1] + 1)
+    if not setup.quick:
+        _warm_up(runs[_BOTH_VIEWS])
     # All at once, so that each meets the machine in the same state as the baseline does.
     with ThreadPoolExecutor(len(runs) + 1) as pool:
         reading = pool.submit(measure, _READLINE, runs["Text lines"].boards, *span_s)
