@@ -49,7 +49,9 @@ def is_log(lines: list[str], probe: list[str], cells: Cells, *, headed: bool) ->
 
 def _needs_sorting(lines: list[str], cells: Cells, headed: bool) -> bool:
     """Whether words stand for values or name their foot, or lines of several kinds take turns."""
-    worded = sum(bool(re.search(r"[^\d\s,;.+eE|-]", line)) for line in lines) > len(lines) / 20
+    worded = (
+        sum(bool(re.search(r"[^\d\s,;.+eE|-]|\d-\d", line)) for line in lines) > len(lines) / 20
+    )
     widths = Counter(len(cells(line)) if line.strip() else 0 for line in lines[-60:])
     ragged = sorted(widths.values())[-2:-1] > [5]
     if not (worded or ragged):

@@ -106,7 +106,8 @@ def _find_feet(
     if tagged:
         return _sift_tagged(columns, roles, rows, rate_hz, options)
     if {*FEET} & {*roles}:
-        return _extend_feet(roles, names, rows, rate_hz, options)
+        finding = _extend_feet(roles, names, rows, rate_hz, options)
+        return _find_other_foot(roles, names, rows, rate_hz, options) or finding
     for count in (2, 1)[: 1 + bool(options.foot)]:
         sensors = free[: count * VGRF_SENSORS]
         if len(free) == count * (VGRF_SENSORS + 1) and _has_gaitpdb_totals(sensors, rows):
@@ -158,6 +159,7 @@ def _by_signals(
     usual &= not any(names[i] for i in free)
     if soles is None:
         return _Finding("no column names a foot, and there are no steps to tell by", 0, usual)
+    feet = [[i for i in foot if not says(names[i], "total")] or foot for foot in feet]
     text = f"the signals show one foot in {_list(feet[0], names)}"
     if len(feet) == 2:
         text += f" and the other in {_list(feet[1], names)}"
@@ -246,6 +248,31 @@ def _extend_feet(
         _assign(roles, [every], options.foot or "left")
         doubt = f"the signals show one foot in {_list(every, names)}; its side is a guess"
     return _Finding(doubt, 1 + soles.sure if soles else 0)
+
+
+def _find_other_foot(
+    roles: Roles, names: Sequence[str], rows: Rows, rate_hz: float, options: InputOptions
+) -> _Finding | None:
+    """One side's word may be known and the other's not, as in `heel_left` and `heel_rigth`."""
+    named = [i for i, role in enumerate(roles) if role in FEET]
+    rest = [i for i, role in enumerate(roles) if role is None and np.isfinite(rows[:, i]).any()]
+    if options.foot or {*FEET} <= {*roles} or len(rest) != len(named):
+        return None
+    # A knee's angle takes turns with the force too, so the names must have something in common.
+    if any(
+        {*words_of(names[i])}.isdisjoint(words_of(names[j]))
+        for i, j in zip(named, rest, strict=True)
+    ):
+        return None
+    every = sorted(named + rest)
+    soles = find_soles(rows[:, every], rate_hz, options.polarity)
+    if soles is None:
+        return _Finding(f"there are no steps to tell what is in {_list(rest, names)}", 0)
+    if sorted([every[at] for at in foot] for foot in soles.feet) != sorted([named, rest]):
+        return None
+    other: Foot = "right" if "left" in roles else "left"
+    _assign(roles, [rest], other)
+    return _Finding(f"the signals show the {other} foot in {_list(rest, names)}", 1 + soles.sure)
 
 
 def _is_only_a_site(name: str) -> bool:

@@ -44,6 +44,13 @@ _PARTING = " \t,;|:=()[]{}<>\"'"
 _COLOUR = re.compile(r"\x1b\[[\d;]*m")
 _NMEA_CHECKSUM = re.compile(r"\*[0-9A-Fa-f]{1,4}\s*$")
 _HEX_CHECKSUM = re.compile(r"[,;|\t :=](?:0x)?([0-9A-Fa-f]{1,4})\W*$")
+_HEX_VALUE = re.compile(r"\b0[xX]([0-9A-Fa-f]{1,8})\b")
+_MAC_ADDRESS = re.compile(r"\b[0-9A-Fa-f]{2}(?::[0-9A-Fa-f]{2}){5}\b")
+# Marks that could also be part of a date, a time, a sign or a name. Two values with a colon between
+# them are a label or a time, and its value.
+_MARKED_ROW = re.compile(
+    rf"^(\W?{STAMP}\W*? +)?([\d.]+(?:([-/_])[\d.]+(?:\3[\d.]+)*|(?::[\d.]+){{2,}}))[-/_:]?\s*$"
+)
 _NUMBER_BEFORE_COLON = re.compile(r"(?<![\w.])(\d+(?:\.\d+)?) *:")
 _JOINED_LABEL = re.compile(r"(?<=[A-Za-z])(?=-?\d)")
 
@@ -105,6 +112,28 @@ def _ends_in_hex_checksum(lines: Sequence[str]) -> bool:
     return len(ends) > 0.9 * len(lines) and len(mixed) > 3 and any(map(str.isdigit, ends))
 
 
+def _address_to_tag(line: str) -> str:
+    """A radio's receiver names the sender by its address. As one word, that holds no values."""
+    return _MAC_ADDRESS.sub(lambda found: f"mac{int(found[0].replace(':', ''), 16)}", line)
+
+
+def _has_hex_values(lines: Sequence[str]) -> bool:
+    """One alone, at the end of a line with other values, is a checksum."""
+    found = [line for line in lines if _HEX_VALUE.search(line)]
+    several = sum(len(_HEX_VALUE.findall(line)) > 1 for line in found) > len(lines) / 2
+    return len(found) > len(lines) / 2 and (several or _holds_only_clocks(found))
+
+
+def _has_marks_between_values(lines: Sequence[str]) -> bool:
+    """As in `512/498` and `1200:512:498`, but not a time of day on a line of its own."""
+    marked = [line for line in lines if _MARKED_ROW.match(line)]
+    return 2 * sum(not re.fullmatch(STAMP, line.strip()) for line in marked) > len(lines)
+
+
+def _marks_to_commas(line: str) -> str:
+    return _MARKED_ROW.sub(lambda row: (row[1] or "") + re.sub("[-/_:]", ",", row[2]), line)
+
+
 def _has_time_before_colon(lines: Sequence[str]) -> bool:
     """As in `1200: 512` and Teleplot's `>left:1200:512`. A label's number would repeat."""
     found = (_NUMBER_BEFORE_COLON.search(re.sub(STAMP, "", line)) for line in lines)
@@ -149,8 +178,11 @@ def _holds_only_clocks(lines: Sequence[str]) -> bool:
 
 _REWRITES: tuple[tuple[Rewrite, Callable[[Sequence[str]], bool]], ...] = (
     (partial(_COLOUR.sub, ""), lambda lines: any(map(_COLOUR.search, lines))),
+    (_address_to_tag, lambda lines: any(map(_MAC_ADDRESS.search, lines))),
+    (partial(_HEX_VALUE.sub, lambda value: str(int(value[1], 16))), _has_hex_values),
     (partial(_NMEA_CHECKSUM.sub, ""), _ends_in_nmea_checksum),
     (partial(_HEX_CHECKSUM.sub, ""), _ends_in_hex_checksum),
+    (_marks_to_commas, _has_marks_between_values),
     (_colon_to_comma, _has_time_before_colon),
     (partial(_SWITCH.sub, lambda word: "0" if word[1] else "1"), _has_switch_words),
     (partial(_JOINED_LABEL.sub, ":"), _has_joined_labels),

@@ -9,8 +9,8 @@ from gaitmon.samples import FEET, Foot
 _WORDS = {
     "left": "left l lt lf lft links linker gauche izquierdo izquierda izq sinistro sinistra "
     "esquerdo esquerda kiri",
-    "right": "right r rt rf rgt rechts rechter droit droite derecho derecha destro destra direito "
-    "direita kanan",
+    "right": "right r rt rf rgt rechts rechter droit droite derecho derecha der destro destra "
+    "direito direita kanan",
     "time": "time timestamp datetime t ts s sec secs seconds ms msec millis milliseconds us µs μs "
     "usec micros microseconds ns elapsed clock zeit temps tiempo tempo",
     "count": "count counter seq sequence sample samples index idx frame packet row unnamed",
@@ -24,7 +24,8 @@ _WORDS = {
     # On or off. Beside a force it is the sketch's own verdict, and alone it is a switch.
     "switch": "contact stance step",
     "site": "heel toe toes hallux ball meta metatarsal mtp mt forefoot midfoot rearfoot hindfoot "
-    "fore mid front back rear arch medial lateral inner outer",
+    "fore mid front back rear arch medial lateral inner outer ferse ballen zehe zehen "
+    "talon talón punta pointe orteil tallone calcanhar",
     "force": "force pressure load weight fsr grf sensor adc raw analog switch",
     # A column that says whose line it is, where each foot or sensor has lines of its own.
     "sender": "foot side leg shoe insole id node device board sensor channel ch pin",
