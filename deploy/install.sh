@@ -28,9 +28,10 @@ apt_install() {
 pip_install() { "$venv/bin/python" -m pip install --quiet --prefer-binary --no-cache-dir "$@"; }
 
 install_requirements() {
-  local list
+  local list requirements
   list=$("$python" "$deploy/requirements.py" "$@") || return
-  pip_install --requirement /dev/stdin <<<"$list"
+  mapfile -t requirements <<<"$list"
+  pip_install "${requirements[@]}"
 }
 
 install_system_packages() {
