@@ -22,6 +22,16 @@ def test_an_insole_that_can_never_give_a_verdict_is_not_said_to_be_collecting():
     assert (screen.title, screen.detail) == ("Walking", "Verdicts need forefoot sensors")
 
 
+def test_a_lost_link_gives_a_patient_a_remedy_without_the_port():
+    lost = scenes()["Link lost"]
+    assert "/dev/ttyUSB0" in screen_of(lost).detail
+    screen = screen_of(replace(lost, patient=True))
+    assert (screen.title, screen.detail) == (
+        "Link lost",
+        "Check that the insole is on and connected",
+    )
+
+
 def test_collecting_counts_the_strides():
     screen = screen_of(scenes()["Collecting"])
     assert (screen.detail, screen.progress) == ("12 of 20 strides", 0.6)

@@ -20,6 +20,8 @@ _DETAILS = {
     "link_lost": "Check the cable",
 }
 _WITH_THE_BEAT = "Step with the beat"
+# The cause names ports and commands, which are for whoever set the monitor up and reads its log.
+_PATIENTS_REMEDY = "Check that the insole is on and connected"
 _READY = Screen("quiet", "Ready", "Nothing is being recorded")
 
 
@@ -56,6 +58,8 @@ def _screen(update: Update) -> Screen:
 def _state_screen(state: str, update: Update) -> Screen:
     name = words.STATE_WORDS[state]
     detail = formatting.sentence(update.snapshot.detail or _DETAILS[state])
+    if state == "link_lost" and update.patient:
+        return Screen("fault", name, _PATIENTS_REMEDY)
     if state in words.FAULTS:
         return Screen("fault", name, detail)
     if state == "freezing" and update.patient:
