@@ -9,6 +9,7 @@ LEGACY_RUNTIME := $(if $(LEGACY_PYTHON),.venv-legacy/ready)
 # The trainer's TFLite converter has no wheel for ARM Linux, so there the trainer is left out.
 HAS_TRAINER := $(if $(filter Linux_aarch64 Linux_arm%,$(shell uname -sm | tr ' ' _)),,yes)
 DEVICE_CODE := edge firmware_sim/gaitmon_sim deploy
+DEVICE_EXTRAS := lint,test
 DEVICE_TESTS = --device -p no:cacheprovider $(TESTS)
 # Installed first, so that no other package can pull in another build of it.
 TORCH := torch==2.13.0
@@ -54,7 +55,7 @@ benchmark: .venv/ready
 .venv/ready: pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(if $(HAS_TRAINER),.venv/bin/$(INSTALL) $(TORCH))
-	.venv/bin/$(INSTALL) -e '.[dev]'
+	.venv/bin/$(INSTALL) -e '.[$(if $(HAS_TRAINER),dev,$(DEVICE_EXTRAS))]'
 	touch $@
 
 .venv-newest/ready: pyproject.toml

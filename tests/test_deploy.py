@@ -1,7 +1,10 @@
 """What each system is given to install, and the scripts that install it."""
 
+import os
+import re
 import runpy
 import subprocess
+from importlib.metadata import requires
 from pathlib import Path
 
 import pytest
@@ -54,9 +57,28 @@ def test_lgpio_is_left_to_the_system_where_it_has_no_wheel(extra):
     assert not any("lgpio" in r.name for r in chosen("aarch64", 64, "3.13", extra))
 
 
-def test_the_developers_install_leaves_the_trainer_out_on_arm_alone():
-    assert any("train" in r.extras for r in chosen("x86_64", 64, "3.13", "dev"))
-    assert not any("train" in r.extras for r in chosen("aarch64", 64, "3.13", "dev"))
+@pytest.mark.parametrize(("machine", "trains"), [("x86_64", True), ("aarch64", False)])
+def test_make_test_leaves_the_trainer_out_on_arm_alone(machine, trains, tmp_path):
+    uname = tmp_path / "uname"
+    uname.write_text(f"#!/bin/sh\necho Linux {machine}\n")
+    uname.chmod(0o755)
+    planned = subprocess.check_output(
+        [tool("make"), "--dry-run", "--always-make", ".venv/ready"],
+        cwd=ROOT,
+        env={"PATH": f"{tmp_path}:{os.environ['PATH']}"},
+        text=True,
+    )
+    (extras,) = re.findall(r"-e '\.\[(.*)]'", planned)
+    # As pip sees them, which is not always as pyproject.toml has them.
+    needed = {
+        requirement.name
+        for requirement in map(Requirement, requires("gaitmon"))
+        for extra in extras.split(",")
+        if requirement.marker
+        and requirement.marker.evaluate({"extra": extra, "platform_machine": machine})
+    }
+    assert "pytest" in needed
+    assert ("litert-torch" in needed, "torch" in planned) == (trains, trains)
 
 
 @pytest.mark.once
