@@ -18,7 +18,9 @@ def run_legacy(code, *arguments):
     """The standard output of that code, run with the device's package on the path."""
     python = Path(os.environ.get("GAITMON_LEGACY_PYTHON") or ROOT / ".venv-legacy/bin/python")
     if not python.exists():
-        reason = f"no {python}; run `make test`, or set GAITMON_LEGACY_PYTHON"
+        reason = (
+            f"no {python}; run `make test` with a python3.11 at hand, or set GAITMON_LEGACY_PYTHON"
+        )
         (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
     done = subprocess.run(
         [python, "-c", _IS_THAT_STACK + code, *map(str, arguments)],
