@@ -55,6 +55,7 @@ def test_a_real_walk_over_a_slow_link_keeps_its_means_and_steps(data_dir, name, 
     [
         (links.sampled, 20, "only 20 samples a second"),
         (links.held, 23, "changes at only 2"),
+        (links.held, 40, "changes at only 4"),
         (links.interpolated, 12.5, "changes at only 1"),
         (links.noisy, 0.04, "foot's signal has 2."),
         (links.jittered, 0.02, "uneven by 20 ms"),

@@ -23,6 +23,8 @@ Grade = Literal["variability", "means", "steps"]
 SPAN_S = 4.0
 # The limits for variability, and for means.
 MIN_RATE_HZ = (35.0, 7.0)
+# A repeated sample also reaches the next row a little late, by a time that varies.
+MIN_UPDATE_HZ = {"interpolated": MIN_RATE_HZ, "repeated": (45.0, 7.0)}
 MAX_JITTER_S = (0.005, 0.06)
 MAX_LOST_SHARE = (0.12, 0.7)
 # Of a step's load. More moves a gentle heel strike by as much as the limit for jitter.
@@ -128,7 +130,7 @@ class TimingCheck:
                 updates.examine(signals)
                 if self._contacts:
                     self._noise[column].examine(signals)
-            if updates.slow and updates.slow.rate_hz < 1.2 * MIN_RATE_HZ[0]:
+            if updates.slow and updates.slow.rate_hz < 1.1 * MIN_UPDATE_HZ[updates.slow.how][0]:
                 self._clean_spans = 0
 
     def _judge(self) -> Timing:
@@ -144,7 +146,7 @@ class TimingCheck:
         slow = {
             FEET[column]: found
             for column, updates in self._updates.items()
-            if (found := updates.slow) and found.rate_hz < MIN_RATE_HZ[limit]
+            if (found := updates.slow) and found.rate_hz < MIN_UPDATE_HZ[found.how][limit]
         }
         for foot, (rate_hz, how) in slow.items():
             whose = "the signal" if len(slow) == len(self._updates) else f"the {foot} foot"
