@@ -36,8 +36,9 @@ test-newest: .venv-newest/ready $(LEGACY_RUNTIME)
 	.venv-newest/bin/pytest $(DEVICE_TESTS)
 	.venv-newest/bin/mypy --cache-dir .venv-newest/mypy $(DEVICE_CODE)
 
+# The simulator is no part of the device. Its tests are slow, and use no library that the rest do not.
 test-lowest: .venv-lowest/ready $(LEGACY_RUNTIME)
-	.venv-lowest/bin/pytest $(DEVICE_TESTS)
+	.venv-lowest/bin/pytest --ignore tests/sim $(DEVICE_TESTS)
 
 lint: .venv/ready
 	.venv/bin/ruff check .
