@@ -21,7 +21,7 @@ class Dropouts:
         self._memory = memory_samples
         self._channels = [np.flatnonzero([f == foot for f in insole.feet]) for foot in FEET]
         self._spans: list[deque[list[int]]] = [deque(), deque()]
-        self._long_bridges: deque[tuple[int, int]] = deque()
+        """Each one's first sample, its end, and the sample after which it hides a contact."""
         self._last_row: Floats = np.zeros(len(insole.feet), np.float32)
         self._stop: int | None = None
         self.ever = False
@@ -34,9 +34,8 @@ class Dropouts:
         bridged = 0 < gap <= self._max_filled
         if bridged:
             for column in (0, 1):
-                self._note(column, start - gap, start)
-            if gap > self._harmless:
-                self._note_long_bridge(start - gap, start)
+                # The line across a gap can pass for an edge from its first sample.
+                self._note(column, start - gap, start, hides_at_once=gap > self._harmless)
         if np.isnan(values).any():
             values = self._held(start, values)
         if bridged:
@@ -47,19 +46,16 @@ class Dropouts:
 
     def hides(self, column: int, start: float, stop: float) -> bool:
         """Whether enough of this foot's samples to hide a contact are missing in [start, stop)."""
-        # The line across a gap can pass for an edge from its first sample, so it counts whole.
-        if any(first < stop and end > start for first, end in self._long_bridges):
-            return True
-        for first, end in reversed(self._spans[column]):
+        for _, end, hides_after in reversed(self._spans[column]):
             if end <= start:
                 break
-            if min(end, stop) - first > self._harmless:
+            if min(end, stop) > hides_after:
                 return True
         return False
 
     def missing_samples(self, column: int, now: int) -> int:
         """For how long this foot has sent nothing."""
-        for first, end in reversed(self._spans[column]):
+        for first, end, _ in reversed(self._spans[column]):
             if first < now:
                 return now - first if end >= now else 0
         return 0
@@ -74,16 +70,13 @@ class Dropouts:
                 self._note(column, start + int(first), start + int(stop))
         return values[1:]
 
-    def _note_long_bridge(self, start: int, stop: int) -> None:
-        self._long_bridges.append((start, stop))
-        while self._long_bridges[0][1] < start - self._memory:
-            self._long_bridges.popleft()
-
-    def _note(self, column: int, start: int, stop: int) -> None:
+    def _note(self, column: int, start: int, stop: int, hides_at_once: bool = False) -> None:
         spans, self.ever = self._spans[column], True
         if spans and spans[-1][1] == start:
             spans[-1][1] = stop
         else:
-            spans.append([start, stop])
+            spans.append([start, stop, start + self._harmless])
+        if hides_at_once:
+            spans[-1][2] = min(spans[-1][2], start)
         while spans[0][1] < (self._stop or 0) - self._memory:
             spans.popleft()
