@@ -5,6 +5,7 @@ import pytest
 
 from gaitmon.sources.options import InputOptions
 from gaitmon.sources.text.lines import LineDecoder
+from gaitmon.sources.text.names import roles_of
 from insole_parts import decode
 from sketches import from_log, from_port, loads_of, polled, printed, sensors_at
 
@@ -53,6 +54,7 @@ FORMS = {
     "hex values": ("", "{ms} 0x{l:04X} 0x{r:04x}", BOTH),
     "senders' addresses": ("", "A4:CF:12:0B:33:10," + L3 + "\nA4:CF:12:0B:91:7C," + R3, BOTH),
     "a side misspelt": ("t,heel_left,toe_left,heel_rigth,toe_rigth", FOUR, HEEL_TOE),
+    "a side cut short": ("t,talon_izq,punta_izq,talon_der,punta_der", FOUR, HEEL_TOE),
     "a knee beside one foot": ("t,left_fsr,knee", "{ms},{l},{r // 40}", LEFT),
     "joined labels": ("", "L{l}R{r}", BOTH),
     "label cells": ("", "R,{r},L,{l}", BOTH),
@@ -179,6 +181,10 @@ def test_what_was_concluded_is_said_once_as_a_flag_that_serves_the_port_and_its_
             texts = printed(lead + form, counts)
             assert_gives(source("", texts, RATE_HZ, tmp_path, columns=columns), expected)
     assert len(caplog.messages) == 1
+
+
+def test_a_german_article_is_not_the_spanish_for_right():
+    assert roles_of(["Kraft der Ferse links", "Kraft der Ferse rechts"]) == ["left", "right"]
 
 
 def test_a_port_asks_for_steps_until_it_has_seen_a_few():

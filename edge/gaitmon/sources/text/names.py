@@ -9,8 +9,8 @@ from gaitmon.samples import FEET, Foot
 _WORDS = {
     "left": "left l lt lf lft links linker gauche izquierdo izquierda izq sinistro sinistra "
     "esquerdo esquerda kiri",
-    "right": "right r rt rf rgt rechts rechter droit droite derecho derecha der destro destra "
-    "direito direita kanan",
+    "right": "right r rt rf rgt rechts rechter droit droite derecho derecha destro destra direito "
+    "direita kanan",
     "time": "time timestamp datetime t ts s sec secs seconds ms msec millis milliseconds us µs μs "
     "usec micros microseconds ns elapsed clock zeit temps tiempo tempo",
     "count": "count counter seq sequence sample samples index idx frame packet row unnamed",
