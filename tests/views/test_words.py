@@ -32,6 +32,13 @@ def test_a_lost_link_gives_a_patient_a_remedy_without_the_port():
     )
 
 
+def test_nor_is_a_patient_shown_a_port_that_has_not_come_yet():
+    waiting = replace(scenes()["Waiting"], patient=True)
+    assert screen_of(waiting).detail == "Walk when ready"
+    absent = changed(waiting, detail="port /dev/ttyUSB0 does not exist")
+    assert screen_of(absent).detail == "Check the insole, then walk a few steps"
+
+
 def test_collecting_counts_the_strides():
     screen = screen_of(scenes()["Collecting"])
     assert (screen.detail, screen.progress) == ("12 of 20 strides", 0.6)

@@ -21,7 +21,11 @@ _DETAILS = {
 }
 _WITH_THE_BEAT = "Step with the beat"
 # The cause names ports and commands, which are for whoever set the monitor up and reads its log.
-_PATIENTS_REMEDY = "Check that the insole is on and connected"
+_PATIENTS_REMEDIES = {
+    # A port whose feet have no names waits for steps.
+    "waiting": "Check the insole, then walk a few steps",
+    "link_lost": "Check that the insole is on and connected",
+}
 _READY = Screen("quiet", "Ready", "Nothing is being recorded")
 
 
@@ -58,8 +62,8 @@ def _screen(update: Update) -> Screen:
 def _state_screen(state: str, update: Update) -> Screen:
     name = words.STATE_WORDS[state]
     detail = formatting.sentence(update.snapshot.detail or _DETAILS[state])
-    if state == "link_lost" and update.patient:
-        return Screen("fault", name, _PATIENTS_REMEDY)
+    if update.patient and update.snapshot.detail:
+        detail = _PATIENTS_REMEDIES.get(state, detail)
     if state in words.FAULTS:
         return Screen("fault", name, detail)
     if state == "freezing" and update.patient:
