@@ -22,7 +22,7 @@ Signal = NDArray[np.float64]
 
 # Faster rows are thinned to about this, so that a bend stands out from the rounding.
 _WORKING_HZ = 100
-# Slower sources show at a multiple of their rate. Faster ones do no harm.
+# Slower sources show at a multiple of their rate. Faster ones are found by their stairs alone.
 _SLOWEST_HZ, _FASTEST_HZ = 4.5, 36.0
 _REMEMBERED_SPANS = 4
 
